@@ -1,0 +1,59 @@
+"""A replication of Xu et al. (2015): GA and PSO for vehicle routing with time windows."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gapso.methods.bound import Bound, bound
+    from gapso.methods.solving import Interrupted, Result, solve
+    from gapso.problem.errors import InputError
+    from gapso.problem.formats.solution_file import read_solution, write_solution
+    from gapso.problem.instance import Instance
+    from gapso.problem.loading import load
+    from gapso.problem.solution import Solution
+    from gapso.study.grid import run
+    from gapso.study.maps import plot
+    from gapso.study.statistics import compare
+
+__version__ = "1.0.0"
+__all__ = [
+    "Bound",
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "Result",
+    "Solution",
+    "bound",
+    "compare",
+    "load",
+    "plot",
+    "read_solution",
+    "run",
+    "solve",
+    "write_solution",
+]
+
+# Names are imported on first use: `gapso solve` should not wait for pandas, SciPy and Matplotlib.
+_HOMES = {
+    "methods.bound": ("Bound", "bound"),
+    "methods.solving": ("Interrupted", "Result", "solve"),
+    "problem.errors": ("InputError",),
+    "problem.formats.solution_file": ("read_solution", "write_solution"),
+    "problem.instance": ("Instance",),
+    "problem.loading": ("load",),
+    "problem.solution": ("Solution",),
+    "study.grid": ("run",),
+    "study.maps": ("plot",),
+    "study.statistics": ("compare",),
+}
+
+
+def __getattr__(name: str) -> object:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"gapso.{home}"), name)
+    raise AttributeError(f"module 'gapso' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

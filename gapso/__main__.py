@@ -1,0 +1,5 @@
+import sys
+
+from gapso.cli import main
+
+sys.exit(main())

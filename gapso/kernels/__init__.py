@@ -1,0 +1,1 @@
+"""All compiled code. Kernels work in arrays handed to them and never allocate."""

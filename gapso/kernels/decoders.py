@@ -1,0 +1,75 @@
+"""The decoders that need a loop: each fills in a population's plans."""
+
+import numpy as np
+
+from gapso.kernels.insertion import NOWHERE, cheapest_on_route, insert
+from gapso.kernels.jit import kernel
+from gapso.kernels.plans import Plans, write_plan
+from gapso.kernels.problem import Problem
+from gapso.kernels.routes import Routes, clear, leave_after
+
+
+@kernel
+def split(problem: Problem, plans: Plans, shortest: np.ndarray, cut: np.ndarray) -> None:
+    """Cut each order into the shortest set of feasible routes (Prins 2004), ignoring the fleet.
+
+    `shortest[i]` is the least distance that serves the first i customers, and `cut[i]` is where
+    the last of those routes begins.
+    """
+    depot, customers = problem.sites[0], problem.customers
+    for row in range(len(plans.order)):
+        tour = plans.order[row]
+        for served in range(customers + 1):
+            shortest[served] = np.inf if served else 0.0
+        for first in range(customers):
+            # A customer who cannot ride alone must not make the rest of the tour unreachable.
+            if shortest[first] + problem.unserved_penalty < shortest[first + 1]:
+                shortest[first + 1] = shortest[first] + problem.unserved_penalty
+                cut[first + 1] = first
+            time, load, distance, here = depot.ready, 0.0, shortest[first], 0
+            for last in range(first, customers):
+                customer = tour[last]
+                time = leave_after(problem, time, here, customer)
+                load += problem.sites[customer].demand
+                if time == np.inf or load > problem.capacity:
+                    break
+                distance += problem.distance[here, customer]
+                here = customer
+                total = distance + problem.distance[here, 0]
+                if total < shortest[last + 1] and time + problem.travel_time[here, 0] <= depot.due:
+                    shortest[last + 1], cut[last + 1] = total, first
+        end, number = customers, 0
+        while end > 0:
+            for place in range(cut[end], end):
+                plans.vehicle[row, place] = number
+            end, number = cut[end], number + 1
+
+
+@kernel
+def nearest_vehicle(
+    problem: Problem,
+    routes: Routes,
+    plans: Plans,
+    coordinates: np.ndarray,
+    reference_points: np.ndarray,
+    remoteness: np.ndarray,
+) -> None:
+    """Each customer in turn takes the cheapest place in the nearest vehicle that has one."""
+    for row in range(len(plans.order)):
+        clear(problem, routes)
+        for customer in plans.order[row]:
+            for number in range(len(remoteness)):
+                east = reference_points[row, number, 0] - coordinates[customer, 0]
+                north = reference_points[row, number, 1] - coordinates[customer, 1]
+                remoteness[number] = east * east + north * north
+            for _ in range(len(remoteness)):
+                nearest = 0
+                for number in range(len(remoteness)):
+                    if remoteness[number] < remoteness[nearest]:
+                        nearest = number
+                after, _added = cheapest_on_route(problem, routes, nearest, customer, np.inf)
+                if after != NOWHERE:
+                    insert(problem, routes, customer, after)
+                    break
+                remoteness[nearest] = np.inf
+        write_plan(problem, routes, plans.order[row], plans.vehicle[row])

@@ -1,0 +1,73 @@
+"""First-improvement descent over neighbour lists. It is ours: the article has no local search."""
+
+from gapso.kernels.jit import inline, kernel
+from gapso.kernels.moves import NOT_MADE, relocate, swap, two_opt, two_opt_star
+from gapso.kernels.problem import Problem
+from gapso.kernels.routes import UNSERVED, Routes, idle_vehicle, refresh
+
+NEIGHBOURS_TRIED = 10
+LONGEST_SEGMENT = 3
+
+
+@kernel
+def descend(problem: Problem, routes: Routes) -> None:
+    """Make improving moves until none is left. No randomness is involved."""
+    stops, vehicles = routes.stops, routes.vehicles
+    for number in range(problem.fleet):
+        refresh(problem, routes, number)
+        vehicles[number].changed_at = 0
+    for customer in range(1, problem.customers + 1):
+        stops[customer].examined_at = -1
+    moves, moves_before = 0, -1
+    while moves > moves_before:
+        moves_before = moves
+        for customer in range(1, problem.customers + 1):
+            stop = stops[customer]
+            if stop.vehicle == UNSERVED:
+                continue
+            examined_at, stop.examined_at = stop.examined_at, moves
+            for rank in range(NEIGHBOURS_TRIED + 1):
+                if rank < NEIGHBOURS_TRIED:
+                    after = problem.predecessors[customer, rank]
+                    if after == 0 or stops[after].vehicle == UNSERVED:
+                        continue
+                else:  # a new route, or failing that the front of the customer's own
+                    idle = idle_vehicle(routes)
+                    after = vehicles[idle if idle >= 0 else stop.vehicle].start
+                source, target = stop.vehicle, stops[after].vehicle
+                # A pair that gave nothing gives nothing again until one of its routes changes.
+                changed_at = max(vehicles[source].changed_at, vehicles[target].changed_at)
+                if changed_at > examined_at and _join(problem, routes, after, customer):
+                    moves += 1
+                    vehicles[source].changed_at = vehicles[target].changed_at = moves
+                    refresh(problem, routes, source)
+                    if target != source:
+                        refresh(problem, routes, target)
+
+
+@inline
+def _join(problem: Problem, routes: Routes, after: int, customer: int) -> bool:
+    """Make the first improving move that puts `customer` right behind the stop `after`."""
+    stops, limit = routes.stops, -problem.least_gain
+    head, stop = stops[after], stops[customer]
+    if head.next == customer:
+        return False
+    last = customer
+    for _ in range(LONGEST_SEGMENT):
+        if relocate(problem, routes, customer, last, after, limit) != NOT_MADE:
+            return True
+        last = stops[last].next
+        if last > problem.customers or last == after:
+            break
+    first = after
+    for _ in range(LONGEST_SEGMENT):
+        if first > problem.customers or first == customer:
+            break
+        if relocate(problem, routes, first, after, stop.previous, limit) != NOT_MADE:
+            return True
+        first = stops[first].previous
+    if head.next_site != 0 and swap(problem, routes, customer, head.next, limit) != NOT_MADE:
+        return True
+    if head.vehicle == stop.vehicle:
+        return two_opt(problem, routes, after, customer, limit) != NOT_MADE
+    return two_opt_star(problem, routes, after, stop.previous, limit) != NOT_MADE

@@ -1,0 +1,1 @@
+"""The methods: Python loops that hand a population to the kernels."""

@@ -1,0 +1,56 @@
+"""An ant colony system with insertion of unrouted customers, after Balseiro et al. (2011)."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from gapso.kernels.ants import Colony, walk
+from gapso.kernels.chance import chance_from
+from gapso.kernels.plans import make_plans
+from gapso.methods.search import Search
+from gapso.problem.errors import require_number
+
+
+def aco(
+    search: Search,
+    *,
+    ants: int = 10,
+    beta: int = 1,
+    greediness: float = 0.9,
+    evaporation: float = 0.1,
+    local_search: bool = True,
+) -> None:
+    """Ants build routes along pheromone trails, and the best routes so far reinforce the trails.
+
+    An ant has as many vehicles as the best solution so far. The customers that it leaves
+    unrouted are inserted where they add least, on a new route if need be.
+
+    Args:
+        ants: How many solutions are built between two reinforcements.
+        beta: The power of closeness in a customer's appeal; pheromone has the power 1.
+        greediness: q₀, the chance that an ant takes the most appealing customer outright.
+        evaporation: ρ, in both the local and the global update.
+        local_search: Whether each ant's routes are improved.
+    """
+    require_number("ants", ants, 1, 10_000, whole=True)
+    require_number("beta", beta, 0, 10, whole=True)
+    require_number("greediness", greediness, 0, 1)
+    require_number("evaporation", evaporation, 0, 1)
+    customers, chance = search.instance.customers, chance_from(search.rng)
+    everyone = np.arange(1, customers + 1)
+    search.evaluate(make_plans(everyone), local_search)
+    # Trails are in units of 1 / (the first cost), so that the usual τ₀ = 1 / (n z) is 1 / n.
+    first_cost, initial = search.best_cost, 1 / customers
+    pheromone, appeal = np.full((customers + 1, customers + 1), initial), np.empty(customers)
+    while not search.done:
+        vehicles = len(search.best_routes)
+        colony = Colony(
+            pheromone, initial, float(evaporation), float(greediness), int(beta), vehicles, appeal
+        )
+        plans = make_plans(np.tile(everyone, (ants, 1)))
+        walk(search.problem, colony, plans, chance)
+        search.evaluate(plans, local_search)
+        deposit = first_cost / search.best_cost if search.best_cost else 1.0
+        for route in search.best_routes:
+            for leg in pairwise([0, *route, 0]):
+                pheromone[leg] += evaporation * (deposit - pheromone[leg])

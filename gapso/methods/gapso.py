@@ -1,0 +1,130 @@
+"""The algorithm of Xu et al. (2015), numbered as the steps of their section 4.4."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from gapso.methods.encoding import Decoder, Encoding
+from gapso.methods.equations import blend_positions, blend_velocities, fitness, linear_inertia, move
+from gapso.methods.search import Search
+from gapso.problem.errors import InputError, require_choice, require_number
+
+Crossover = Callable[
+    [np.ndarray, np.ndarray, float, np.random.Generator], tuple[np.ndarray, np.ndarray]
+]
+
+
+def gapso(
+    search: Search,
+    *,
+    swarm_size: int = 20,
+    k1: float = 2.0,
+    k2: float = 2.0,
+    v_max: float = 3.0,
+    inertia: tuple[float, float] | float | Callable[[float], float] = (0.9, 0.4),
+    crossover: bool | Crossover = True,
+    p_c: float | str = 0.2,
+    mate: str = "best",
+    decoder: Decoder = "vehicle",
+    local_search: bool = True,
+    write_back: bool = True,
+) -> None:
+    """A particle swarm with falling inertia and crossover: the article's proposed algorithm.
+
+    Args:
+        swarm_size: P, the number of particles.
+        k1: The pull towards a particle's own best position.
+        k2: The pull towards the swarm's best position.
+        v_max: The limit on each component of a velocity. Keys run from 0 to the fleet size.
+        inertia: (ω₀, ωₑ) for eq. 12, a constant, or your function `inertia(progress)` of η / η_max.
+        crossover: True for eq. 13–16, False for none, or your function
+            `crossover(x1, x2, p_c, rng)`, which returns the positions of two children.
+        p_c: The weight in eq. 13–14, or "random" to draw it in every iteration.
+        mate: "best" pairs each particle with the fittest one; "random" pairs them off by chance.
+        decoder: "vehicle", "split", "insertion", the control "integer", or your function
+            `decoder(keys, instance)`, which returns routes. Customers that it leaves out, or
+            that do not fit, are inserted.
+        local_search: Whether decoded routes are improved. The article has no such step.
+        write_back: Whether a particle's keys are rewritten to match its final routes. With "split",
+            "insertion" or your own decoder, the keys then rise in the order of the visits.
+    """
+    # Step 1: the parameters. η_max follows from the budget.
+    require_number("swarm_size", swarm_size, 2, 10_000, whole=True)
+    for name, value in (("k1", k1), ("k2", k2), ("v_max", v_max)):
+        require_number(name, value, 0)
+    if p_c != "random":
+        require_number('p_c, unless "random",', p_c, 0, 1)
+    require_choice("mate", mate, ("best", "random"))
+    omega_at, rng = _schedule(inertia), search.rng
+    encoding = Encoding(search, decoder, local_search, write_back)
+
+    # Step 2: random positions and velocities. Steps 3 and 4: decode and evaluate.
+    x = encoding.random_keys(swarm_size)
+    v = rng.uniform(-v_max, v_max, x.shape)
+    f = fitness(encoding.evaluate(x))
+    pbest, pbest_fitness = x.copy(), f.copy()
+    start = search.progress
+
+    while not search.done:  # Step 7: stop when the budget is spent or the target is met.
+        # Step 5: remember the fittest positions.
+        fitter = f > pbest_fitness
+        pbest[fitter], pbest_fitness[fitter] = x[fitter], f[fitter]
+        gbest = pbest[pbest_fitness.argmax()]
+
+        # Step 6: move (eq. 11 and 12), staying where keys have a meaning.
+        omega = omega_at((search.progress - start) / (1 - start))
+        require_number("the inertia", omega, 0)
+        x, v = move(x, v, pbest, gbest, rng, omega=omega, k1=k1, k2=k2, v_max=v_max)
+        x = x.clip(0, encoding.span)
+        f = fitness(encoding.evaluate(x))  # Steps 3 and 4, which step 8 needs for the parents.
+
+        # Step 8: crossover (eq. 13–16). A child replaces its parent only if it is fitter.
+        if crossover and not search.done:
+            weight = rng.random() if isinstance(p_c, str) else p_c
+            one, other = _pairs(f, mate, rng)
+            child_x = _children(x[one], x[other], weight, crossover, rng)
+            child_v = np.concatenate(blend_velocities(v[one], v[other]))
+            child_f = fitness(encoding.evaluate(child_x))  # Steps 3 and 4 for the children.
+            for child, parent in enumerate([*one, *other]):
+                if child_f[child] > f[parent]:
+                    x[parent], v[parent], f[parent] = child_x[child], child_v[child], child_f[child]
+    # Step 9: the search has kept the routes of the fittest position, and `solve` returns them.
+
+
+def _schedule(inertia: object) -> Callable[[float], float]:
+    if callable(inertia):
+        return inertia
+    ends: list = list(inertia) if isinstance(inertia, tuple | list) else [inertia, inertia]
+    if len(ends) != 2:
+        raise InputError(f"inertia must be a number, a pair or a function, not {inertia!r}")
+    for end in ends:
+        require_number("inertia", end, 0)
+    return lambda progress: linear_inertia(progress, *ends)
+
+
+def _pairs(f: np.ndarray, mate: str, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    if mate == "best":
+        others = np.delete(np.arange(len(f)), f.argmax())
+        return others, np.full_like(others, f.argmax())
+    shuffled, couples = rng.permutation(len(f)), len(f) // 2
+    return shuffled[:couples], shuffled[couples : 2 * couples]
+
+
+def _children(
+    x1: np.ndarray,
+    x2: np.ndarray,
+    p_c: float,
+    crossover: bool | Crossover,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """The first children of all the pairs, then the second children."""
+    if not callable(crossover):
+        return np.concatenate(blend_positions(x1, x2, p_c))
+    pairs = [crossover(one, other, p_c, rng) for one, other in zip(x1, x2, strict=True)]
+    try:
+        children = np.array(pairs, float)
+    except (TypeError, ValueError):
+        children = np.empty(0)
+    if children.shape != (len(x1), 2, x1.shape[1]) or not np.isfinite(children).all():
+        raise InputError("a crossover must return two finite positions, shaped like the parents")
+    return np.concatenate([children[:, 0], children[:, 1]])

@@ -1,0 +1,1 @@
+"""The problem: instances, solutions and their check, files and the exact model."""

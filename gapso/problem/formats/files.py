@@ -1,0 +1,80 @@
+"""Bytes to lines, and text to disk."""
+
+import codecs
+import os
+import re
+import uuid
+import warnings
+from pathlib import Path
+
+from gapso.problem.errors import InputError
+
+LARGEST_FILE = 2**30  # room for the largest matrix with every digit spelt out
+MARKS = {  # UTF-32 first: its little-endian mark begins like UTF-16's
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-8-sig": (codecs.BOM_UTF8,),
+}
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.stat().st_size > LARGEST_FILE:
+            raise InputError("the file is larger than the limit of 1 GB")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror})") from None
+
+
+def decode_lines(data: bytes, encoding: str | None = None) -> list[str]:
+    """The lines of a text file, whatever its encoding and line ending."""
+    encoding = encoding or _marked_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}") from None
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"the file is cut off or is not valid {encoding}") from None
+        text = data.decode("cp1252", errors="replace")
+        if "\0" not in text:
+            warnings.warn(
+                "the file is not UTF-8, so names are read as Windows-1252; "
+                "if they look wrong, give the encoding (--encoding cp1250)",
+                stacklevel=2,
+            )
+    if "\0" in text:
+        raise InputError("this is neither a text file nor an xlsx workbook")
+    if not text.strip():
+        raise InputError("the file is empty")
+    return re.split(r"\r*\n|\r", re.sub("[\ufeff\u200b\x1a]", "", text))
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for encoding, marks in MARKS.items():
+        if data.startswith(marks):
+            return encoding
+    start = data[:400]
+    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if high_bytes.count(0) > 0.6 * len(high_bytes):
+            return encoding
+    return None
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write a file whole or not at all, even if the disk is full or the process is killed."""
+    if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+        path.write_text(text, encoding="utf-8")
+        return
+    path = path.resolve()
+    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with draft.open("w", encoding="utf-8", newline="\n") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,210 @@
+"""VRPLIB instances.
+
+The `vrplib` package parses them, but it trusts the order of the rows, passes over what it does not
+know and reports no lines. So the text is checked and put in order here first.
+"""
+
+import re
+from typing import Any
+
+import numpy as np
+from vrplib.parse import parse_vrplib
+
+from gapso.problem.errors import InputError
+from gapso.problem.formats.cells import read_number
+from gapso.problem.formats.sites import Sites
+from gapso.problem.instance import require_size
+
+NUMERIC = ("DIMENSION", "CAPACITY", "VEHICLES", "SERVICE_TIME", "SCALE")
+CHOICES = {
+    "TYPE": ("CVRP", "ACVRP", "VRP", "VRPTW", "CVRPTW", "ACVRPTW"),
+    "EDGE_WEIGHT_TYPE": ("EUC_2D", "EXACT_2D", "FLOOR_2D", "CEIL_2D", "EXPLICIT"),
+    "EDGE_WEIGHT_FORMAT": (
+        "FULL_MATRIX",
+        "LOWER_ROW",
+        "UPPER_ROW",
+        "LOWER_DIAG_ROW",
+        "UPPER_DIAG_ROW",
+        "FUNCTION",
+    ),
+    "NODE_COORD_TYPE": ("TWOD_COORDS", "NO_COORDS"),
+}
+IGNORED = ("NAME", "COMMENT", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION")
+NODE_SECTIONS = {"NODE_COORD": 2, "DEMAND": 1, "TIME_WINDOW": 2, "SERVICE_TIME": 1}
+SECTIONS = [f"{name}_SECTION" for name in (*NODE_SECTIONS, "EDGE_WEIGHT", "DEPOT")]
+Lines = list[tuple[int, str]]
+
+
+def is_vrplib(lines: list[str]) -> bool:
+    marker = re.compile(r"\s*(DIMENSION\s*:|[A-Z_]+_SECTION\s*:?\s*$)", re.I)
+    return any(marker.match(line) for line in lines[:100])
+
+
+def read_vrplib(lines: list[str]) -> Sites:
+    settings, sections = _outline(lines)
+    explicit = settings.get("EDGE_WEIGHT_TYPE") == "EXPLICIT" or "EDGE_WEIGHT" in sections
+    needed = [
+        "DIMENSION",
+        "DEMAND_SECTION",
+        "EDGE_WEIGHT_SECTION" if explicit else "NODE_COORD_SECTION",
+    ]
+    needed += ["TIME_WINDOW_SECTION"] * settings.get("TYPE", "").endswith("TW")
+    for name in needed:
+        if name not in settings and name.removesuffix("_SECTION") not in sections:
+            raise InputError(f"line {len(lines)}: the file ends without {name}; is it cut off?")
+    if "SERVICE_TIME" in settings and "SERVICE_TIME" in sections:
+        raise InputError(f"line {sections['SERVICE_TIME'][0][0]}: a second SERVICE_TIME")
+    size = int(settings["DIMENSION"])
+    nodes = {
+        name: _node_rows(name, sections[name], size) for name in NODE_SECTIONS if name in sections
+    }
+    ids = sorted(nodes["DEMAND"])
+    for name, rows in nodes.items():
+        for node in rows.keys() - set(ids):
+            raise InputError(f"line {rows[node][0]}: node {node} of {name}_SECTION has no demand")
+    depot = _depot(sections.get("DEPOT", []), ids)
+    order = [depot, *(node for node in ids if node != depot)]
+    tidy = [f"{name} : {value}" for name, value in settings.items()]
+    for name, rows in nodes.items():
+        tidy += [f"{name}_SECTION", *(rows[node][1] for node in order)]
+    parsed: dict[str, Any] = parse_vrplib("\n".join(tidy), compute_edge_weights=False)
+
+    ready, due = parsed.get("time_window", np.tile([0.0, np.inf], (size, 1))).T
+    service = parsed.get("service_time", 0.0)
+    if np.ndim(service) == 0:
+        service = np.r_[0.0, np.full(size - 1, service)]
+    sites = Sites(
+        [str(node) for node in order],
+        {name.lower(): [f"line {rows[node][0]}" for node in order] for name, rows in nodes.items()},
+        parsed["demand"],
+        ready,
+        due,
+        service,
+        coordinates=parsed.get("node_coord"),
+        capacity=parsed.get("capacity"),
+        vehicles=int(parsed["vehicles"]) if "vehicles" in parsed else None,
+    )
+    scale, kind = parsed.get("scale", 1), settings.get("EDGE_WEIGHT_TYPE")
+    if explicit:
+        if scale != 1:
+            raise InputError("SCALE with an explicit matrix is ambiguous; scale the matrix itself")
+        places = np.searchsorted(ids, order)
+        matrix = _matrix(sections["EDGE_WEIGHT"], settings.get("EDGE_WEIGHT_FORMAT"), size)
+        sites.matrix = matrix[np.ix_(places, places)] if places[0] else matrix
+    elif kind == "FLOOR_2D":
+        sites.round_distances = lambda distance: np.floor(distance * scale + 1e-9) / scale
+    elif kind == "CEIL_2D":
+        sites.round_distances = lambda distance: np.ceil(distance * scale - 1e-9).clip(0) / scale
+    elif "scale" in parsed:
+        sites.round_distances = lambda distance: np.floor(distance * scale + 0.5) / scale
+    return sites
+
+
+def _outline(lines: list[str]) -> tuple[dict[str, Any], dict[str, Lines]]:
+    """The settings, and the numbered lines of each section, its title first."""
+    settings: dict[str, Any] = {}
+    sections: dict[str, Lines] = {}
+    section: Lines | None = None
+    for number, line in enumerate(map(str.strip, lines), 1):
+        name, colon, value = (part.strip().upper() for part in line[:200].partition(":"))
+        try:
+            if name == "EOF":
+                return settings, sections
+            if not line or line.startswith("#"):
+                continue
+            if name in settings or (name in SECTIONS and name.removesuffix("_SECTION") in sections):
+                raise InputError(f"a second {name}")
+            if name in SECTIONS:
+                section = sections[name.removesuffix("_SECTION")] = [(number, line)]
+            elif name in IGNORED:
+                section = [] if name.endswith("_SECTION") else None
+            elif (colon and re.fullmatch(r"\w+", name)) or name.endswith("_SECTION"):
+                settings[name], section = _setting(name, value), None
+            elif section is not None:
+                section.append((number, line))
+            elif settings:  # anything earlier is a title
+                raise InputError(f"{line[:40]!r} is neither a setting nor part of a section")
+        except InputError as error:
+            raise InputError(f"line {number}: {error}") from None
+    if lines[-1].strip() not in ("", "-1"):
+        raise InputError(
+            f"line {len(lines)}: the file ends in mid-line without EOF; is it cut off?"
+        )
+    return settings, sections
+
+
+def _setting(name: str, value: str) -> str | float:
+    if name in CHOICES and value in CHOICES[name]:
+        return value
+    if name not in NUMERIC:
+        feature = f"{name} {value}".strip()
+        meaning = {"GEO": " (latitude and longitude)", "GEOM": " (latitude and longitude)"}
+        raise InputError(f"gapso does not model {feature}{meaning.get(value, '')}")
+    number = read_number(value, name)
+    whole = name in ("DIMENSION", "VEHICLES")
+    if number < 0 or (number == 0 and name != "SERVICE_TIME") or (whole and number % 1):
+        raise InputError(f"{name} cannot be {number:g}")
+    if name == "DIMENSION":
+        require_size(int(number) - 1)
+    return number
+
+
+def _numbers(number: int, line: str) -> list[float]:
+    return [read_number(word, f"line {number}: a value") for word in line.split()]
+
+
+def _node_rows(name: str, section: Lines, size: int) -> dict[int, tuple[int, str]]:
+    rows: dict[int, tuple[int, str]] = {}
+    for number, line in section[1:]:
+        node, *values = _numbers(number, line)
+        if len(values) != NODE_SECTIONS[name] or node % 1:
+            raise InputError(
+                f"line {number}: {name}_SECTION needs a node and {NODE_SECTIONS[name]} value(s)"
+            )
+        if int(node) in rows:
+            raise InputError(f"line {number}: duplicate id {int(node)}")
+        rows[int(node)] = number, " ".join(map(repr, [node, *values]))
+    if len(rows) != size:
+        raise InputError(
+            f"line {section[-1][0]}: {name}_SECTION has {len(rows)} nodes, but DIMENSION is {size}"
+        )
+    return rows
+
+
+def _depot(section: Lines, ids: list[int]) -> int:
+    depots = [(n, node) for n, line in section[1:] for node in _numbers(n, line) if node != -1]
+    if len(depots) > 1:
+        raise InputError(f"line {depots[1][0]}: several depots are not modelled")
+    if depots and depots[0][1] not in ids:
+        raise InputError(f"line {depots[0][0]}: the depot {depots[0][1]:g} is not a node")
+    return int(depots[0][1]) if depots else ids[0]
+
+
+def _matrix(section: Lines, layout: str | None, size: int) -> np.ndarray:
+    """Read line by line into one array; `vrplib` would hold a Python object for every entry."""
+    cells = np.ones((size, size), bool)
+    triangular = layout is not None and layout.endswith("_ROW")
+    if layout and triangular:
+        cells = np.tril(cells, 0 if "DIAG" in layout else -1)
+        cells = cells.T if layout.startswith("UPPER") else cells
+    weights, filled = np.empty(np.count_nonzero(cells)), 0
+    for number, line in section[1:]:
+        try:
+            row = np.array(line.split(), float)
+        except ValueError:
+            row = np.array(_numbers(number, line))
+        if not (np.isfinite(row) & (row >= 0)).all():
+            raise InputError(f"line {number}: a distance is negative or not finite")
+        if filled + len(row) <= len(weights):
+            weights[filled : filled + len(row)] = row
+        filled += len(row)
+    if filled != len(weights):
+        raise InputError(
+            f"line {section[-1][0]}: the matrix has {filled} entries instead of {len(weights)}"
+        )
+    matrix = np.zeros((size, size))
+    matrix[cells] = weights
+    if triangular:
+        matrix.T[cells] = weights
+    np.fill_diagonal(matrix, 0)  # some files forbid loops by a huge number
+    return matrix

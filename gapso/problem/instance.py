@@ -1,0 +1,216 @@
+"""The problem of the article's section 2, validated once on construction."""
+
+import hashlib
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from html import escape
+
+import numpy as np
+
+from gapso.problem.errors import InputError, SiteError, require_choice, require_number
+
+MAX_CUSTOMERS = 5000
+ROUNDINGS = ("none", "dimacs", "round")
+FIELDS = {  # the arrays that must be finite and not negative, and VRPLIB's names for them
+    "demand": "demand",
+    "ready": "time_window",
+    "service": "service_time",
+    "distance": "node_coord",
+    "travel_time": "node_coord",
+}
+
+
+def require_size(customers: int) -> None:
+    if customers > MAX_CUSTOMERS:
+        raise InputError(f"{customers:,} customers exceed the limit of {MAX_CUSTOMERS:,}")
+    if customers < 1:
+        raise InputError("a problem needs a depot and at least one customer")
+
+
+def tolerance(limit: float | np.ndarray) -> float | np.ndarray:
+    """How far floating-point noise may carry a time or a load past `limit`."""
+    return 1e-7 + 1e-13 * abs(limit)
+
+
+def euclidean(coordinates: np.ndarray) -> np.ndarray:
+    """Straight-line distances, by operations that give the same bits on every machine."""
+    x, y = coordinates.T
+    distance = np.empty((len(x), len(x)))
+    with np.errstate(over="ignore"):  # the instance refuses infinite distances by name
+        for site, row in enumerate(distance):
+            np.sqrt((x - x[site]) ** 2 + (y - y[site]) ** 2, out=row)
+    return distance
+
+
+def rounded(matrix: np.ndarray, rounding: str) -> np.ndarray:
+    """`dimacs` truncates to one decimal; `round` takes the nearest integer, halves up."""
+    require_choice("rounding", rounding, ROUNDINGS)
+    if rounding == "dimacs":
+        return np.floor(matrix * 10 + 1e-9) / 10
+    return np.floor(matrix + 0.5) if rounding == "round" else matrix
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """A vehicle routing problem with time windows. Site 0 is the depot; 1…n are customers.
+
+    Args:
+        name: What tables and plots call it.
+        distance: cᵢⱼ, from row to column. It need not be symmetric or obey the triangle inequality.
+        travel_time: tᵢⱼ, in the unit of the windows.
+        demand: dᵢ for each site.
+        ready: bᵢ, the earliest start of service. Vehicles leave at the depot's.
+        due: eᵢ, the latest start of service. Vehicles are back by the depot's.
+        service: sᵢ, how long a visit takes.
+        capacity: Q, the load of one vehicle.
+        vehicles: K, or None for an unlimited fleet.
+        coordinates: An (x, y) row for each site, for maps and the `pso` method.
+        labels: What the user calls each site.
+        clock: Whether times are minutes since midnight, to be shown as 08:30.
+    """
+
+    name: str
+    distance: np.ndarray
+    travel_time: np.ndarray
+    demand: np.ndarray
+    ready: np.ndarray
+    due: np.ndarray
+    service: np.ndarray
+    capacity: float
+    vehicles: int | None = None
+    coordinates: np.ndarray | None = None
+    labels: tuple[str, ...] = field(default=())
+    clock: bool = False
+
+    def __post_init__(self) -> None:
+        sites = len(self.demand)
+        require_size(sites - 1)
+        shapes: dict[str, tuple[int, ...]] = dict.fromkeys(
+            ("demand", "ready", "due", "service"), (sites,)
+        )
+        shapes |= {"distance": (sites, sites), "travel_time": (sites, sites)}
+        if self.coordinates is not None:
+            shapes["coordinates"] = (sites, 2)
+        for name, shape in shapes.items():
+            array = np.ascontiguousarray(getattr(self, name), dtype=np.float64)
+            if array.shape != shape:
+                raise InputError(f"{name} has shape {array.shape}, expected {shape}")
+            array.flags.writeable = False  # an edit in place would outdate the fingerprint
+            object.__setattr__(self, name, array)
+        object.__setattr__(self, "labels", tuple(map(str, self.labels or range(sites))))
+        if len(self.labels) != sites:
+            raise InputError(f"{len(self.labels)} labels for {sites} sites")
+        self._require_sound_values()
+        self._require_servable()
+
+    @property
+    def customers(self) -> int:
+        """n, the number of customers."""
+        return len(self.demand) - 1
+
+    @property
+    def fleet(self) -> int:
+        """How many vehicles could be used: K, but never more than one per customer."""
+        return min(self.vehicles or self.customers, self.customers)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of everything that a solver can see. Names are left out."""
+        digest = hashlib.sha256(f"{float(self.capacity)} {self.vehicles}".encode())
+        arrays = self.distance, self.travel_time, self.demand, self.ready, self.due, self.service
+        for array in (*arrays, self.coordinates):
+            if array is not None:
+                digest.update(array.astype("<f8", copy=False).data)
+        return digest.hexdigest()[:16]
+
+    def describe(self, site: int) -> str:
+        if site == 0:
+            return "the depot"
+        label = self.labels[site]
+        return f"customer {site}" + ("" if label == str(site) else f" (id {label!r})")
+
+    def format_time(self, time: float) -> str:
+        if self.clock and math.isfinite(time):
+            return "{:02d}:{:02d}".format(*divmod(round(time), 60))
+        return f"{time:.2f}".rstrip("0").rstrip(".")
+
+    def _refuse(self, faulty: np.ndarray, field: str, cause: str, **values: np.ndarray) -> None:
+        for site in np.flatnonzero(faulty)[:1]:
+            details = cause.format(**{name: array[site] for name, array in values.items()})
+            raise SiteError(f"{self.describe(site)}: {details}", int(site), field)
+
+    def _require_sound_values(self) -> None:
+        require_number("capacity", self.capacity, 1e-9)
+        if self.vehicles is not None:
+            require_number("vehicles", self.vehicles, 1, whole=True)
+        for name, field_name in FIELDS.items():
+            values = getattr(self, name).reshape(len(self.demand), -1)
+            self._refuse(
+                ~np.isfinite(values).all(axis=1), field_name, f"{name} is not a finite number"
+            )
+            self._refuse((values < 0).any(axis=1), field_name, f"{name} is negative")
+        self._refuse(
+            ~(self.due >= self.ready),
+            "time_window",
+            "the window closes ({due:g}) before it opens ({ready:g})",
+            due=self.due,
+            ready=self.ready,
+        )
+        loops = (self.distance.diagonal() != 0) | (self.travel_time.diagonal() != 0)
+        self._refuse(loops, "node_coord", "the distance and time to itself must be 0")
+        self._refuse(self.demand[:1] != 0, "demand", "its demand must be 0 (the depot comes first)")
+        self._refuse(
+            self.service[:1] != 0, "service_time", "a service time at the depot is not modelled"
+        )
+
+    def _require_servable(self) -> None:
+        self._refuse(
+            self.demand > self.capacity,
+            "demand",
+            f"demand {{demand:g}} exceeds the capacity {self.capacity:g}",
+            demand=self.demand,
+        )
+        outward, homeward = self.travel_time[0], self.travel_time[:, 0]
+        if any(late.any() for late in self._lateness(outward, homeward)):
+            # Without the triangle inequality a detour can be quicker than the direct leg.
+            outward = self._quickest(self.travel_time)
+            homeward = self._quickest(self.travel_time.T)
+        arrives_late, returns_late = self._lateness(outward, homeward)
+        self._refuse(arrives_late, "time_window", "no vehicle can arrive before its window closes")
+        self._refuse(
+            returns_late,
+            "time_window",
+            "no vehicle can serve it and be back before the depot closes",
+        )
+        total = self.demand.sum()
+        if total > self.fleet * (self.capacity + tolerance(self.capacity)):
+            raise InputError(
+                f"the fleet is too small: {self.vehicles} × capacity {self.capacity:g} "
+                f"cannot carry the total demand of {total:g}"
+            )
+
+    def _lateness(self, outward: np.ndarray, homeward: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        start = np.maximum(self.ready[0] + outward, self.ready)
+        due = self.due + tolerance(self.due)
+        return start > due, start + self.service + homeward > due[0]
+
+    def _quickest(self, travel_time: np.ndarray) -> np.ndarray:
+        """Dijkstra's times from the depot, serving the customers on the way."""
+        time, settled = travel_time[0].copy(), np.zeros(len(travel_time), bool)
+        for _ in time:
+            site = np.where(settled, np.inf, time).argmin()
+            settled[site] = True
+            np.minimum(time, time[site] + self.service[site] + travel_time[site], out=time)
+        return time
+
+    def __repr__(self) -> str:
+        return (
+            f"{self.name}: {self.customers} customers, total demand {self.demand.sum():g}, "
+            f"{self.vehicles or 'any number of'} vehicles of capacity {self.capacity:g}, "
+            f"depot open from {self.format_time(self.ready[0])} to {self.format_time(self.due[0])}"
+        )
+
+    def _repr_html_(self) -> str:
+        name, facts = repr(self).rsplit(": ", 1)
+        return f"<p><strong>{escape(name)}</strong>: {facts}</p>"

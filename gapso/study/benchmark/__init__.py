@@ -1,0 +1,1 @@
+"""Timed measurements: the races against PyVRP, and what the tooling itself costs."""

@@ -1,0 +1,171 @@
+"""Execute the notebooks with papermill, typeset them, and render the book."""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import yaml
+
+from gapso.problem.catalogue import HOME
+from gapso.problem.errors import InputError, require_choice, unknown
+from gapso.problem.loading import load_all
+from gapso.study.book import provenance
+from gapso.study.book.execute import execute
+from gapso.study.book.repository import find_repository
+from gapso.study.book.typeset import typeset
+from gapso.study.notebook import assigned_names
+from gapso.study.store import default_folder
+from gapso.study.workers import solver_version
+
+PROFILES: dict[str, dict[str, Any]] = {
+    "paper": {},
+    "quick": {
+        "instances": "C101,C201,R101,R201,RC101,RC205",
+        "sensitivity_instances": "R101,RC205",
+        "replications": 2,
+        "evaluations": 200,
+    },
+}
+GENERATED = Path("book", "chapters")
+MARKER = ".generated"
+
+
+def build(folder: Path, profile: str, fresh: bool, overrides: dict[str, str]) -> Path:
+    """Build the study in `folder`, laying out a copy first if it has none. Returns the index page."""
+    require_choice("profile", profile, PROFILES)
+    root = study_root(folder)
+    lay_out(root)
+    toc = yaml.safe_load((root / "book" / "_toc.yml").read_text(encoding="utf-8"))
+    names = [name for name in _chapter_names(toc) if name != provenance.PAGE]
+    sources = {name: root / "notebooks" / f"{name}.ipynb" for name in names}
+    declared = {name: _declared_parameters(path) for name, path in sources.items()}
+    parameters = PROFILES[profile] | _parse(overrides, set().union(*declared.values()))
+    if "instances" in overrides:
+        load_all(parameters["instances"])  # a typing error should not cost a notebook's run
+
+    chapters, started = _emptied(root / GENERATED), time.perf_counter()
+    home_store = default_folder(root)
+    if fresh:  # a store of its own, which outlives an interruption but not a change to the solver
+        store = home_store / f"fresh-{solver_version()}"
+    else:
+        store = home_store if profile == "paper" else chapters / "runs"
+    executed = {}
+    for name, source in sources.items():
+        print(f"Executing {source.name}", file=sys.stderr, flush=True)
+        with _environment(
+            GAPSO_STORE=str(store),
+            GAPSO_PUBLISHED="1" if store == home_store else "0",
+            GAPSO_LEDGER=str(chapters / f"{name}.ledger"),
+        ):
+            chosen = {key: value for key, value in parameters.items() if key in declared[name]}
+            executed[name] = execute(source, chapters / source.name, chosen, folder)
+
+    repository = find_repository(root)
+    account = provenance.Account(chapters, names, profile, fresh, overrides, store)
+    typeset(executed, chapters, account.notice(), repository)
+    account.write(time.perf_counter() - started)
+    print(account.summary(), file=sys.stderr)
+    _render(root / "book", repository.theme_options() if repository else {})
+    if fresh and store.exists():
+        for record in (path for path in store.iterdir() if path.is_file()):
+            record.replace(home_store / record.name)
+        shutil.rmtree(store)
+    return root / "book" / "_build" / "html" / "index.html"
+
+
+def study_root(folder: Path) -> Path:
+    """Inside a checkout, or in a copy's book/ or notebooks/, the study is the one around us."""
+    if folder.name in ("book", "notebooks") and (folder.parent / "book" / "_toc.yml").exists():
+        return folder.parent
+    in_checkout = folder.resolve().is_relative_to(HOME.resolve())
+    return HOME if in_checkout and not (folder / "book" / "_toc.yml").exists() else folder
+
+
+def lay_out(root: Path) -> None:
+    """Copy the study's files that `root` lacks. A file that is there is never touched."""
+    copied = 0
+    for source in (path for part in ("book", "notebooks") for path in (HOME / part).rglob("*")):
+        relative = source.relative_to(HOME)
+        is_output = {"_build", GENERATED.name, ".ipynb_checkpoints", "gapso-runs"} & set(
+            relative.parts
+        )
+        if source.is_file() and not is_output and not (root / relative).exists():
+            (root / relative).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, root / relative)
+            copied += 1
+    if copied:
+        print(f"Laid out {copied} files in book/ and notebooks/, yours to edit", file=sys.stderr)
+
+
+def _chapter_names(entry: object) -> Iterator[str]:
+    if isinstance(entry, dict | list):
+        for child in entry.values() if isinstance(entry, dict) else entry:
+            yield from _chapter_names(child)
+    elif isinstance(entry, str) and entry.startswith(f"{GENERATED.name}/"):
+        yield Path(entry).stem
+
+
+def _declared_parameters(path: Path) -> list[str]:
+    try:
+        cells = nbformat.read(path, as_version=4).cells
+        tagged = [cell.source for cell in cells if "parameters" in cell.metadata.get("tags", [])]
+        return assigned_names("\n".join(tagged))
+    except (ValueError, SyntaxError) as error:
+        raise InputError(f"{path}: not a valid notebook ({error})") from None
+
+
+def _parse(overrides: dict[str, str], known: set[str]) -> dict[str, Any]:
+    parsed = {}
+    for name, text in overrides.items():
+        if name not in known:
+            raise unknown("parameter", name, sorted(known))
+        try:
+            value = yaml.safe_load(text)
+        except yaml.YAMLError:
+            value = text
+        parsed[name] = value if isinstance(value, int | float | list | None) else text
+    return parsed
+
+
+def _emptied(chapters: Path) -> Path:
+    if chapters.exists():
+        if any(chapters.iterdir()) and not (chapters / MARKER).exists():
+            raise InputError(f"{chapters} is where the build writes, but it holds other files")
+        shutil.rmtree(chapters)
+    chapters.mkdir()
+    (chapters / MARKER).write_text("Every build replaces this folder. Edit notebooks/ instead.\n")
+    return chapters
+
+
+@contextmanager
+def _environment(**variables: str) -> Iterator[None]:
+    before = dict(os.environ)
+    os.environ.update(variables)
+    try:
+        yield
+    finally:
+        os.environ.clear()
+        os.environ.update(before)
+
+
+def _render(book: Path, theme_options: dict[str, Any]) -> None:
+    config = yaml.safe_load((book / "_config.yml").read_text(encoding="utf-8"))
+    for section, options in theme_options.items():
+        config[section] = config.get(section, {}) | options
+    derived = book / GENERATED.name / "_config.yml"
+    derived.write_text(yaml.safe_dump(config), encoding="utf-8")
+    shutil.rmtree(book / "_build", ignore_errors=True)  # so that no old page or picture survives
+    print("Rendering the book", file=sys.stderr, flush=True)
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
+    command += [str(book), "--config", str(derived), "-W", "--keep-going", "-q"]
+    outcome = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    if outcome.returncode:
+        complaints = outcome.stderr.split("Traceback")[0].strip() or outcome.stderr.strip()
+        raise InputError(f"the book did not render:\n{complaints}")

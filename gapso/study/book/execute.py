@@ -1,0 +1,42 @@
+"""Running one notebook with papermill."""
+
+import logging
+import sys
+from pathlib import Path
+from typing import Any
+
+import papermill
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+
+from gapso.problem.errors import InputError
+
+
+class _OwnPython(AsyncKernelManager):
+    """Starts this Python, even if the user has registered another one as "python3"."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
+
+
+def execute(source: Path, target: Path, parameters: dict[str, Any], folder: Path) -> Any:
+    """The executed notebook. Progress and warnings from its cells go to the terminal as well."""
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    try:
+        notebook = papermill.execute_notebook(
+            source,
+            target,
+            parameters,
+            kernel_name="python3",
+            kernel_manager_class=_OwnPython,
+            cwd=folder,
+            progress_bar=False,
+            stderr_file=sys.stderr,
+            request_save_on_cell_execute=False,
+        )
+    except papermill.PapermillExecutionError as error:
+        cause = error.evalue if error.ename == "InputError" else f"{error.ename}: {error.evalue}"
+        raise InputError(
+            f"{source.name}, cell {error.exec_count}: {cause} (see {target})"
+        ) from None
+    return notebook

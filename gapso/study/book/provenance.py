@@ -1,0 +1,126 @@
+"""Where the runs of one build came from, for the terminal and for a page of the book."""
+
+import json
+import time
+from pathlib import Path
+
+from gapso.problem.catalogue import DATA
+from gapso.study.machine import describe_machine
+from gapso.study.runs import same_outcome
+from gapso.study.store import PublishedStore, Record, WorkingStore
+
+PAGE = "provenance"
+OVERHEADS = DATA / "benchmark" / "overheads.json"
+
+
+def read_ledger(path: Path) -> list[Record]:
+    """What a notebook's `Study` noted about each run that it asked for."""
+    lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
+    return [json.loads(line) for line in lines]
+
+
+class Account:
+    def __init__(
+        self,
+        folder: Path,
+        names: list[str],
+        profile: str,
+        fresh: bool,
+        overrides: dict[str, str],
+        store: Path,
+    ) -> None:
+        self.folder, self.profile, self.fresh, self.overrides = folder, profile, fresh, overrides
+        self.pages = {name: read_ledger(folder / f"{name}.ledger") for name in names}
+        entries = [entry for page in self.pages.values() for entry in page]
+        self.sources = {entry["key"]: entry["source"] for entry in reversed(entries)}
+        self.replays = {e["key"]: e for e in entries if e["replay"] is not None}
+        self.differing = [entry["name"] for entry in self.replays.values() if not entry["replay"]]
+        self.reproduced: list[bool] = []
+        if fresh:
+            published, working = PublishedStore(), WorkingStore(store)
+            pairs = ((published.get(key), working.get(key)) for key in self.sources)
+            self.reproduced = [same_outcome(old, new) for old, new in pairs if old and new]
+
+    def notice(self) -> str:
+        """What every page must say if this is not the published study."""
+        remarks = []
+        if self.profile == "quick":
+            remarks.append(
+                "**This is a quick build:** a few instances and seeds on a small budget, all "
+                "computed now; only the timed benchmarks are stored. It is not the study."
+            )
+        if self.overrides:
+            changed = ", ".join(f"`{name} = {value}`" for name, value in self.overrides.items())
+            remarks.append(f"**Built with other parameters:** {changed}.")
+        if self.differing:
+            remarks.append("**Stored runs did not replay**, so the numbers may not be this code's.")
+        return f":::{{warning}}\n{' '.join(remarks)}\n:::\n" if remarks else "\n"
+
+    def summary(self) -> str:
+        count = list(self.sources.values()).count
+        lines = [
+            f"{len(self.sources):,} runs: {count('published'):,} published, {count('stored'):,} "
+            f"from the local store, {count('computed'):,} computed in this build. "
+            f"{len(self.replays)} stored runs were replayed, and {len(self.differing)} differed."
+        ]
+        lines += [f"REPLAY DIFFERS: {name}." for name in self.differing]
+        if self.fresh:
+            lines.append(
+                f"Of {len(self.reproduced):,} fresh runs that are also published, "
+                f"{sum(self.reproduced):,} gave the same routes and history."
+            )
+        return "\n".join(lines)
+
+    def write(self, seconds: float) -> None:
+        machine = describe_machine("matplotlib", "papermill", "jupyter-book")
+        rows = []
+        for name, entries in self.pages.items():
+            if entries:
+                sources = list({e["key"]: e["source"] for e in reversed(entries)}.values())
+                counts = [sources.count(source) for source in ("published", "stored", "computed")]
+                rows.append([f"[]({name}.ipynb)", _ranges({e["seed"] for e in entries}), *counts])
+        replays = [
+            [e["name"], "same" if e["replay"] else "**differs**"] for e in self.replays.values()
+        ]
+        sections = [
+            "# Provenance",
+            self.notice(),
+            f"This book was built on {time.strftime('%Y-%m-%d')} with the profile `{self.profile}`"
+            f"{' and `--fresh`' * self.fresh}. Its notebooks ran for {seconds:,.0f} seconds.",
+            f"- Hardware: {machine['hardware']}.\n- Software: {machine['versions']}.",
+            "## Runs",
+            self.summary(),
+            "The routes of every run passed through the plain check in this build. Pages share "
+            "runs, so the rows overlap. Examples and exercises are always computed live, and are "
+            "not counted. A stored run keeps the CPU time of the machine that computed it; the "
+            "published runs are from the machine named under *Speed and memory*.",
+            _table(["Page", "Seeds", "Published", "Local store", "Computed"], rows),
+            "## Replays",
+            "Each build repeats a few stored runs, drawn at random, and compares routes and history.",
+            _table(["Run", "Result"], replays) if replays else "This build had none to repeat.",
+            *_overheads(),
+        ]
+        (self.folder / f"{PAGE}.md").write_text("\n\n".join(sections) + "\n", encoding="utf-8")
+
+
+def _overheads() -> list[str]:
+    if not OVERHEADS.exists():
+        return []
+    stored = json.loads(OVERHEADS.read_text(encoding="utf-8"))
+    return [
+        "## Speed and memory",
+        f"Measured by `make overheads` on {stored['date']}, not in this build: "
+        f"{stored['hardware']}; {stored['versions']}.",
+        _table(["What", "Measured", "Target"], stored["rows"]),
+    ]
+
+
+def _table(header: list[str], rows: list[list]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+
+
+def _ranges(seeds: set[int]) -> str:
+    firsts = sorted(seed for seed in seeds if seed - 1 not in seeds)
+    lasts = sorted(seed for seed in seeds if seed + 1 not in seeds)
+    return ", ".join(f"{a}–{b}" if b > a else str(a) for a, b in zip(firsts, lasts, strict=True))

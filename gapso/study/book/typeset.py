@@ -1,0 +1,105 @@
+"""From executed notebooks, written to read well in JupyterLab, to the book's pages.
+
+What `show` displayed becomes prose, figures and tables with labels. "Table 2", "Figure 5.1" and
+"eq. 9" become links, and `[Prins (2004)](cite:prins2004)` a citation. Sphinx then refuses any
+that lead nowhere.
+"""
+
+import base64
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbformat.v4 import new_markdown_cell
+
+from gapso.study.book.repository import Repository
+
+# Headings, code, formulas and links are left as they are.
+PROTECTED = r"^#[^\n]*|```.*?```|`[^`]*`|\$\$.*?\$\$|\[[^\]]*\]\([^)]*\)"
+MENTION = r"\b(Table|Figure|[Ee]q\.) ((?:\w\.)?\d+)\b"
+
+
+def typeset(
+    notebooks: dict[str, Any], folder: Path, notice: str, repository: Repository | None
+) -> None:
+    """Write each notebook to `folder` as a page, with the `notice` under its title."""
+    (folder / "parts").mkdir(exist_ok=True)
+    (folder / "parts" / "notice.md").write_text(notice, encoding="utf-8")
+    for name, notebook in notebooks.items():
+        cells = [part for cell in notebook.cells for part in _typeset_cell(cell, folder / "parts")]
+        links = [f"{{download}}`Download this notebook <../../notebooks/{name}.ipynb>`"]
+        links += repository.links(name) if repository else []
+        title, _, opening = cells[0].source.partition("\n")
+        bar = f":::{{div}} notebook-links\n{' · '.join(links)}\n:::"
+        cells[0].source = "\n\n".join([title, bar, notice, opening])
+        notebook.cells = cells
+        notebook.metadata.pop("papermill", None)  # it holds the paths of this machine
+        nbformat.write(notebook, folder / f"{name}.ipynb")
+
+
+def _typeset_cell(cell: Any, parts: Path) -> Iterator[Any]:
+    if cell.cell_type != "code":
+        cell.source = link(cell.source)
+        yield cell
+        return
+    shown = [output for output in cell.outputs if "gapso" in output.get("metadata", {})]
+    # Standard error holds progress bars and warnings, which the terminal has had.
+    cell.outputs = [out for out in cell.outputs if out not in shown and out.get("name") != "stderr"]
+    blocks = [_typeset_output(output, parts) for output in shown]
+    tags = cell.metadata.get("tags", [])
+    if "solution" in tags:
+        cell.metadata["tags"] = [*tags, "hide-cell"]
+        cell.metadata["mystnb"] = {
+            "code_prompt_show": "Show a solution",
+            "code_prompt_hide": "Hide the solution",
+        }
+    elif "hide-input" in tags:
+        cell.metadata["mystnb"] = {
+            "code_prompt_show": "Show the code",
+            "code_prompt_hide": "Hide the code",
+        }
+    if "remove-input" not in tags or cell.outputs:
+        yield cell
+    yield from map(new_markdown_cell, blocks)
+
+
+def _typeset_output(output: Any, parts: Path) -> str:
+    about = output.metadata["gapso"]
+    if about["kind"] == "text":
+        prose = link(output.data["text/markdown"])
+        if about["name"]:
+            (parts / f"{about['name']}.md").write_text(prose + "\n", encoding="utf-8")
+        return prose
+    if about["kind"] == "html":
+        return _raw(about["body"])
+    label = _label(about["kind"], about["number"])
+    caption = f"**{about['kind']} {about['number']}.** {link(about['caption'])}"
+    if about["kind"] == "Table":
+        return f"({label})=\n:::{{div}} table-caption\n{caption}\n:::\n\n{_raw(about['body'])}"
+    filename = f"{label}.{about['suffix']}"
+    encoded = output.data["text/html"].split("base64,")[1].split('"')[0]
+    (parts / filename).write_bytes(base64.b64decode(encoded))
+    return f"```{{figure}} parts/{filename}\n:name: {label}\n:alt: {about['alt']}\n\n{caption}\n```"
+
+
+def _raw(html: str) -> str:
+    return f"````{{raw}} html\n{html}\n````"
+
+
+def _label(kind: str, number: str) -> str:
+    return f"{kind.rstrip('.')}-{number.replace('.', '-')}".lower()
+
+
+def link(markdown: str) -> str:
+    def replace(match: re.Match[str]) -> str:
+        if match[1]:
+            return f"[{match[1]}\N{NO-BREAK SPACE}{match[2]}](#{_label(match[1], match[2])})"
+        if citation := re.fullmatch(r"\[[^\]]*\]\(cite:(\w+)\)", match[0]):
+            return f"{{cite:t}}`{citation[1]}`"
+        if tag := re.match(r"\$\$.*\\tag\{(\d+)\}", match[0], re.S):
+            return f"({_label('eq', tag[1])})=\n{match[0]}"
+        return match[0]
+
+    return re.sub(f"{PROTECTED}|{MENTION}", replace, markdown, flags=re.S | re.M)

@@ -1,0 +1,72 @@
+"""Pictures of many runs."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from gapso.study.statistics import UNDECIDED, gap_after, per_instance
+from gapso.study.style import BLUE, GREY, INK, look
+
+
+def log_scale(axes: Axes, which: str, steps: tuple[int, ...] = (1, 2, 5)) -> None:
+    """A logarithmic "x" or "y" axis with plain numbers."""
+    axes.set(**{f"{which}scale": "log"})
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    axis.set_major_locator(LogLocator(subs=steps))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def convergence(axes: Axes, runs: pd.DataFrame) -> None:
+    """The mean gap over instances; the band spans the seeds. A line begins once all are feasible."""
+    budget = runs["evaluations"].max()
+    moments = np.unique(np.geomspace(min(10, budget), budget, 30).round())
+    for method, rows in runs[runs["feasible"]].groupby("method", sort=False):
+        gaps = pd.DataFrame({spent: gap_after(rows, "evaluations", spent) for spent in moments})
+        by_seed, style = gaps.groupby(rows["seed"]).mean(skipna=False), look(str(method))
+        axes.plot(moments, by_seed.mean(skipna=False), label=method, markevery=5, **style)
+        low, high = by_seed.min(skipna=False), by_seed.max(skipna=False)
+        axes.fill_between(moments, low, high, color=style["color"], alpha=0.18, lw=0)
+    log_scale(axes, "x", (1, 3))
+    axes.set(xlabel="evaluations", ylabel="mean gap (%)", ylim=(0, None))
+    axes.grid()
+    axes.legend()
+
+
+def performance_profile(axes: Axes, runs: pd.DataFrame) -> None:
+    """On what share of the instances each method is within a margin of the best (Dolan and Moré)."""
+    distance = per_instance(runs, "distance")
+    excess = 100 * (distance.div(distance.min(axis=1), axis=0) - 1)
+    margins = np.linspace(0, max(0.1, np.nan_to_num(excess.max().max()) * 1.03), 400)
+    for method in excess:
+        share = [100 * (excess[method] <= margin + 1e-9).mean() for margin in margins]
+        axes.step(margins, share, where="post", label=method, markevery=50, **look(method))
+    axes.set(
+        xlabel="margin over the best method (%)", ylabel="instances within it (%)", ylim=(0, 103)
+    )
+    axes.grid()
+    axes.legend(loc="lower right")
+
+
+def intervals(
+    axes: Axes, table: pd.DataFrame, value: str, colours: list[str] | None = None
+) -> None:
+    """A dot for each row of a table, on a line from its `low` to its `high`, and its number."""
+    for row, (_, entry) in enumerate(table.iterrows()):
+        colour = colours[row] if colours else BLUE
+        face = "white" if entry.get("outcome") == UNDECIDED else colour
+        axes.plot([entry["low"], entry["high"]], [row, row], color=colour, lw=2)
+        axes.plot(entry[value], row, "o", color=colour, markerfacecolor=face, ms=7)
+        text = f"{entry[value]:.{0 if abs(entry[value]) >= 20 else 2}f}"
+        anchor = np.fmax(entry["high"], entry[value]), row
+        axes.annotate(
+            text, anchor, (7, 0), textcoords="offset points", va="center", color=INK, size=9
+        )
+    axes.set_yticks(range(len(table)), [str(label) for label in table.index.get_level_values(0)])
+    axes.set_ylim(len(table) - 0.4, -0.6)
+    axes.margins(x=0.15)
+    axes.tick_params(axis="y", length=0)
+    axes.grid(axis="x")
+    if "outcome" in table:
+        axes.axvline(0, color=GREY, lw=1)

@@ -1,0 +1,62 @@
+"""One look for every figure. The colours are Okabe and Ito's, which colour-blind readers can tell apart."""
+
+import io
+from typing import Any
+
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+
+BLUE, ORANGE, GREEN, PINK, SKY, RED = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+    "#D55E00",
+)
+INK, GREY, PALE = "#222222", "#767676", "#DDDDDD"
+PALETTE = BLUE, ORANGE, GREEN, PINK, SKY, RED
+
+# Markers repeat what the colours say, for print.
+METHOD_LOOKS = {
+    "gapso": (BLUE, "o"),
+    "ga": (ORANGE, "s"),
+    "pso": (GREEN, "^"),
+    "aco": (PINK, "D"),
+    "random": (GREY, "x"),
+    "memetic": (RED, "P"),
+    "pyvrp": (INK, "v"),
+}
+RC: Any = {
+    "figure.figsize": (7.5, 4),
+    "figure.facecolor": "white",  # also in the dark theme, where a figure is a light card
+    "figure.constrained_layout.use": True,
+    "savefig.dpi": 160,
+    "font.size": 10,
+    "text.parse_math": False,  # a name may contain a dollar sign
+    "axes.titlesize": 10.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.axisbelow": True,
+    "axes.prop_cycle": cycler(color=PALETTE),
+    "grid.color": "#EEEEEE",
+    "legend.frameon": False,
+    "lines.markersize": 5,
+}
+
+
+def look(method: str) -> dict[str, Any]:
+    """The colour and marker of a method, as arguments for Matplotlib."""
+    colour, marker = METHOD_LOOKS.get(method, (SKY, "."))
+    return {"color": colour, "marker": marker}
+
+
+class Picture(Figure):
+    """A figure that Jupyter can show without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=110)
+        return buffer.getvalue()

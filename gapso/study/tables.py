@@ -1,0 +1,95 @@
+"""The article's Tables 2 to 5. The same code serves the printed numbers and ours."""
+
+import pandas as pd
+
+from gapso.problem.catalogue import CLASSES, DATA, class_of
+
+COMPARED = ("ga", "pso", "aco", "gapso")
+KNOWN = "best known"
+
+
+def reference() -> pd.DataFrame:
+    return pd.read_csv(DATA / "reference.csv", index_col="instance")
+
+
+def printed(number: int) -> pd.DataFrame:
+    """One of the article's tables as printed, labelled like ours."""
+    table = pd.read_csv(
+        DATA / "paper" / f"table{number}.csv", index_col=[0, 1] if number == 3 else 0
+    )
+    if number in (2, 3):
+        names = table.columns.str.replace("bks", f"{KNOWN}_best").str.replace("avg", "average")
+        table.columns = pd.MultiIndex.from_tuples(tuple(name.split("_")) for name in names)
+        table = table.rename(columns={"td": "TD", "nv": "NV"}, index={"td": "TD", "nv": "NV"})
+    return table
+
+
+def table2(runs: pd.DataFrame) -> pd.DataFrame:
+    """Distance (TD) and vehicles (NV) of each method's best run, and their means over its runs.
+
+    Only feasible runs count; a method without one leaves its cells empty.
+    """
+    columns = {}
+    for method in runs["method"].unique():
+        feasible = runs[(runs["method"] == method) & runs["feasible"]]
+        ranked = feasible.assign(tied=feasible["distance"].round(6)).sort_values(
+            ["tied", "vehicles"]
+        )
+        by_instance = ranked.groupby("instance")[["distance", "vehicles"]]
+        for statistic, values in (("best", by_instance.first()), ("average", by_instance.mean())):
+            columns[method, statistic, "TD"] = values["distance"]
+            columns[method, statistic, "NV"] = values["vehicles"]
+    return pd.DataFrame(columns).reindex(runs["instance"].unique()).astype(float)
+
+
+def by_class(table: pd.DataFrame, overall: str = "mean") -> pd.DataFrame:
+    """Means for each class of instances, and a last row "All" that is their `overall` mean or sum."""
+    means = table.groupby(table.index.map(class_of)).mean(skipna=False)
+    means = means.loc[[group for group in (*CLASSES, "other") if group in means.index]]
+    means.loc["All"] = table.agg(overall, skipna=False)
+    return means.rename_axis("group")
+
+
+def table3(table_2: pd.DataFrame) -> pd.DataFrame:
+    """Class means of Table 2, and totals over all instances."""
+    means = by_class(table_2, "sum")
+    rows = {
+        (group, measure): means.loc[group].xs(measure, level=2)
+        for group in means.index
+        for measure in ("NV", "TD")
+    }
+    return pd.DataFrame(rows).T.rename_axis(["group", "measure"])
+
+
+def distances(table_2: pd.DataFrame, statistic: str) -> pd.DataFrame:
+    """Instances × methods: the "best" or the "average" distance."""
+    chosen = table_2.xs((statistic, "TD"), axis=1, level=[1, 2])
+    return chosen.drop(columns=KNOWN, errors="ignore")
+
+
+def deviation(z: pd.DataFrame, z_best: pd.Series) -> pd.DataFrame:
+    """Eq. 17, in per cent."""
+    z_best = z_best.reindex(z.index)
+    return 100 * z.sub(z_best, axis=0).div(z_best, axis=0)
+
+
+def table5(table_2: pd.DataFrame, z_best: pd.Series) -> pd.DataFrame:
+    """Eq. 17 for each instance's average distance, then the mean by class."""
+    return by_class(deviation(distances(table_2, "average"), z_best))
+
+
+def printed_for(runs: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the printed Table 2 whose instances these runs solved."""
+    return printed(2).loc[runs.loc[runs["group"] != "other", "instance"].unique()]
+
+
+def matches(best: pd.DataFrame, z_best: pd.Series) -> pd.Series:
+    """On how many instances each method is at least as short, to the last printed digit."""
+    return best.le(z_best.reindex(best.index) + 0.015, axis=0).sum()
+
+
+def stated_seconds(runs: pd.DataFrame) -> pd.Series:
+    """For each run, the time that the printed Table 4 gives its method on its class."""
+    seconds = printed(4).stack().to_dict()
+    cells = zip(runs["group"], runs["method"], strict=True)
+    return pd.Series([seconds.get(cell) for cell in cells], index=runs.index, dtype=float) / 1000
