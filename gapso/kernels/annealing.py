@@ -13,17 +13,14 @@ from gapso.kernels.recreate import reinsert, sort_removed
 from gapso.kernels.routes import UNSERVED, Routes, empty_routes, idle_vehicle, refresh, total_cost
 from gapso.kernels.ruin import Damage, exchange_tails, no_damage, remove_strings, touch
 
+MEAN_REMOVED, LONGEST_STRING = 12, 10  # customers
+TAIL_EXCHANGE_RATE, NEW_ROUTE_RATE = 0.3, 0.05
+
 
 class Annealer(NamedTuple):
-    """The settings of a step, and the scratch space that it works in."""
+    """The scratch space of the steps, and what they remember."""
 
-    mean_removed: float
-    longest_string: float
-    tail_rate: float
-    new_route_rate: float
-    split_rate: float
-    neighbours: int
-    depot: float
+    tail_exchanges: bool
     trial: Routes
     damage: Damage
     sort_keys: np.ndarray
@@ -31,19 +28,9 @@ class Annealer(NamedTuple):
     chance: np.ndarray
 
 
-KNOBS = dict(rem=12.0, L=10.0, tail=0.3, new=0.05, split=0.5, nb=20, depot=1.0)
-
-
 def new_annealer(problem: Problem, rng: np.random.Generator, tail_exchanges: bool) -> Annealer:
-    K = KNOBS
     return Annealer(
-        K["rem"],
-        K["L"],
-        K["tail"] * tail_exchanges,
-        K["new"] * tail_exchanges,
-        K["split"],
-        K["nb"],
-        K["depot"],
+        bool(tail_exchanges),
         empty_routes(problem),
         no_damage(problem),
         np.empty(problem.customers),
@@ -84,15 +71,7 @@ def anneal(
         threshold = -temperature * np.log(1.0 - uniform(chance))
         allowance = np.inf if unserved else threshold - _change(current, trial, damage)
         accepted = allowance >= 0 and reinsert(
-            problem,
-            trial,
-            damage,
-            allowance,
-            annealer.neighbours,
-            in_use,
-            first_place,
-            uniform(chance) < annealer.depot,
-            chance,
+            problem, trial, damage, allowance, in_use, first_place, chance
         )
         if unserved:
             # Until all are served, prefer leaving out those who have seldom been left out.
@@ -123,15 +102,17 @@ def anneal(
 def _ruin(problem: Problem, annealer: Annealer, unserved: int, used: int) -> int:
     """Damage the trial routes. Returns the start of a route to be opened, or NOWHERE."""
     trial, damage, chance = annealer.trial, annealer.damage, annealer.chance
-    longest = min(annealer.longest_string, problem.customers / max(used, 1))
-    strings = 1 + int(uniform(chance) * max(0.0, 4 * annealer.mean_removed / (1 + longest) - 1))
+    longest = min(LONGEST_STRING, problem.customers / max(used, 1))
+    strings = 1 + int(uniform(chance) * max(0.0, 4 * MEAN_REMOVED / (1 + longest) - 1))
     centre = 1 + below(chance, problem.customers)
     if unserved and uniform(chance) < 0.5:
         centre = damage.removed[below(chance, unserved)]
-    remove_strings(problem, trial, damage, centre, strings, longest, annealer.split_rate, chance)
+    remove_strings(problem, trial, damage, centre, strings, longest, chance)
+    if not annealer.tail_exchanges:
+        return NOWHERE
     touched = damage.tally[0].touched
     one, other, first_place = damage.gaps[0], NOWHERE, NOWHERE
-    if uniform(chance) < annealer.new_route_rate:
+    if uniform(chance) < NEW_ROUTE_RATE:
         idle = idle_vehicle(trial)
         if idle >= 0 and not damage.is_touched[idle]:
             touch(damage, idle)
@@ -139,7 +120,7 @@ def _ruin(problem: Problem, annealer: Annealer, unserved: int, used: int) -> int
                 other = trial.vehicles[idle].start
             else:
                 first_place = trial.vehicles[idle].start
-    elif touched > 1 and uniform(chance) < annealer.tail_rate:
+    elif touched > 1 and uniform(chance) < TAIL_EXCHANGE_RATE:
         other = damage.gaps[1 + below(chance, touched - 1)]
     if other != NOWHERE:
         exchange_tails(problem, trial, one, other)

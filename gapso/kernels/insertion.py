@@ -70,7 +70,7 @@ def insert(problem: Problem, routes: Routes, customer: int, after: int) -> None:
 
 @kernel
 def insert_unserved(problem: Problem, routes: Routes, order: np.ndarray) -> int:
-    """Give each unserved customer, in this order, their cheapest place. Returns how many got one."""
+    """Give each unserved customer, in this order, their cheapest place. Counts those placed."""
     placed = 0
     for customer in order:
         if routes.stops[customer].vehicle == UNSERVED:

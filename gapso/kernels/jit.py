@@ -23,7 +23,7 @@ def _cache_folder() -> str:
     name = f"kernels-{hashlib.sha256(sources).hexdigest()[:16]}"
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     for parent in filter(
-        None, (chosen, here / "__pycache__", platformdirs.user_cache_dir("gapso"))
+        None, (chosen, str(here / "__pycache__"), platformdirs.user_cache_dir("gapso"))
     ):
         try:
             Path(parent, name).mkdir(parents=True, exist_ok=True)
@@ -39,11 +39,12 @@ CACHE_FOLDER = _cache_folder()
 
 def _compile(function: Function, **options: bool) -> Function:
     config: Any = numba.config
+    njit: Any = numba.njit  # its published signature lacks two of our options
     previous, config.CACHE_DIR = config.CACHE_DIR, CACHE_FOLDER
     try:
         # Without numba's runtime (_nrt) there is no reference counting, which makes bundles of
         # arrays cheap to pass, and an allocation is a compile error.
-        decorate = numba.njit(
+        decorate = njit(
             cache=bool(CACHE_FOLDER),
             _nrt=False,
             nogil=True,
@@ -51,7 +52,7 @@ def _compile(function: Function, **options: bool) -> Function:
             error_model="numpy",
             **options,
         )
-        return decorate(function)  # type: ignore[return-value]
+        return decorate(function)
     finally:
         config.CACHE_DIR = previous
 

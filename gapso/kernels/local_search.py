@@ -11,7 +11,7 @@ LONGEST_SEGMENT = 3
 
 @kernel
 def descend(problem: Problem, routes: Routes) -> None:
-    """Make improving moves until none is left. No randomness is involved."""
+    """Make improving moves until none is found. No randomness is involved."""
     stops, vehicles = routes.stops, routes.vehicles
     for number in range(problem.fleet):
         refresh(problem, routes, number)
@@ -30,6 +30,10 @@ def descend(problem: Problem, routes: Routes) -> None:
                 if rank < NEIGHBOURS_TRIED:
                     after = problem.predecessors[customer, rank]
                     if after == 0 or stops[after].vehicle == UNSERVED:
+                        continue
+                    # A new leg longer than both that it replaces seldom pays; skipping it is cheap.
+                    replaced = max(stops[after].leg, stops[stop.previous].leg)
+                    if problem.distance_to[customer, after] > replaced:
                         continue
                 else:  # a new route, or failing that the front of the customer's own
                     idle = idle_vehicle(routes)

@@ -19,7 +19,7 @@ TABLE_ENTRIES = 30_000_000
 MOST_LABELS = 3_000_000
 FINISHED, PAUSED, OUT_OF_ROOM = range(3)
 
-# A label is a path from the depot. `memory` has a bit for each member of its last customer's circle.
+# A label is a path from the depot. `memory` has a bit for each of its last customer's circle.
 LABEL = np.dtype(
     [
         ("cost", "f8"),

@@ -9,7 +9,10 @@ from gapso.kernels.problem import Problem
 from gapso.kernels.routes import UNSERVED, Routes, fits_between
 from gapso.kernels.ruin import Damage, touch
 
-BLINK_RATE = 0.01
+BLINK_RATE = 0.01  # the chance of overlooking a place, so that the same ruin can end differently
+PREDECESSORS_TRIED, SUCCESSORS_TRIED = 20, 10
+# Mostly only the damaged routes have their ends tried: the rest are many and seldom win.
+EVERY_ROUTE_RATE = 0.15
 
 
 @inline
@@ -51,19 +54,12 @@ def _fits(problem: Problem, routes: Routes, after: int, customer: int, chance: n
 
 
 @inline
-def _cheapest_nearby(
-    problem: Problem,
-    routes: Routes,
-    damage: Damage,
-    customer: int,
-    neighbours: int,
-    in_use: int,
-    all_ends: bool,
-    chance: np.ndarray,
+def _cheapest_by_neighbour(
+    problem: Problem, routes: Routes, customer: int, chance: np.ndarray
 ) -> tuple[int, float]:
-    """The best place next to a near neighbour or to the depot, and the distance that it adds."""
+    """The best stop to follow that puts a customer beside a near neighbour, and what that adds."""
     stops, best, least = routes.stops, NOWHERE, np.inf
-    for rank in range(neighbours):
+    for rank in range(PREDECESSORS_TRIED):
         after = problem.predecessors[customer, rank]
         if after == 0:
             break
@@ -71,7 +67,7 @@ def _cheapest_nearby(
         if added < least and stops[after].vehicle != UNSERVED:
             if _fits(problem, routes, after, customer, chance):
                 best, least = after, added
-    for rank in range(neighbours // 2):
+    for rank in range(SUCCESSORS_TRIED):
         before = problem.successors[customer, rank]
         if before == 0:
             break
@@ -80,16 +76,25 @@ def _cheapest_nearby(
         if added < least and stops[before].vehicle != UNSERVED:
             if _fits(problem, routes, after, customer, chance):
                 best, least = after, added
-    ends = in_use if all_ends else damage.tally[0].touched
-    for count in range(ends + (in_use < problem.fleet)):
-        vehicle = routes.vehicles[
-            in_use if count == ends else count if all_ends else damage.touched[count]
-        ]
-        for after in (vehicle.start, stops[vehicle.end].previous):
-            added = detour(problem, stops[after], customer)
+    return best, least
+
+
+@inline
+def _cheapest_place(
+    problem: Problem, routes: Routes, damage: Damage, customer: int, in_use: int, chance: np.ndarray
+) -> int:
+    """Look beside the neighbours and beside the depot; everywhere only if that finds nothing."""
+    best, least = _cheapest_by_neighbour(problem, routes, customer, chance)
+    every_route = uniform(chance) < EVERY_ROUTE_RATE
+    used = in_use if every_route else damage.tally[0].touched
+    for count in range(used + (in_use < problem.fleet)):
+        number = in_use if count == used else count if every_route else damage.touched[count]
+        vehicle = routes.vehicles[number]
+        for after in (vehicle.start, routes.stops[vehicle.end].previous):
+            added = detour(problem, routes.stops[after], customer)
             if added < least and _fits(problem, routes, after, customer, chance):
                 best, least = after, added
-    return best, least
+    return best if best != NOWHERE else cheapest_anywhere(problem, routes, customer)
 
 
 @inline
@@ -98,10 +103,8 @@ def reinsert(
     routes: Routes,
     damage: Damage,
     allowance: float,
-    neighbours: int,
     in_use: int,
     first_place: int,
-    all_ends: bool,
     chance: np.ndarray,
 ) -> bool:
     """Insert the removed customers in order. Gives up once they add more than `allowance`.
@@ -110,19 +113,9 @@ def reinsert(
     first customer is sent regardless of the cost.
     """
     for count in range(damage.tally[0].removed):
-        customer = damage.removed[count]
-        if (
-            count == 0
-            and first_place != NOWHERE
-            and _fits(problem, routes, first_place, customer, chance)
-        ):
-            after = first_place
-        else:
-            after, _ = _cheapest_nearby(
-                problem, routes, damage, customer, neighbours, in_use, all_ends, chance
-            )
-        if after == NOWHERE:
-            after = cheapest_anywhere(problem, routes, customer)
+        customer, after = damage.removed[count], first_place if count == 0 else NOWHERE
+        if after == NOWHERE or not _fits(problem, routes, after, customer, chance):
+            after = _cheapest_place(problem, routes, damage, customer, in_use, chance)
         if after == NOWHERE:
             allowance -= problem.unserved_penalty
         else:

@@ -10,6 +10,7 @@ from gapso.kernels.moves import NOT_MADE, two_opt_star
 from gapso.kernels.problem import Problem
 from gapso.kernels.routes import UNSERVED, Routes, in_time, link, refresh, retime
 
+SPLIT_RATE = 0.5
 TALLY = np.dtype([("removed", "i8"), ("touched", "i8")])
 
 
@@ -49,7 +50,6 @@ def remove_strings(
     centre: int,
     strings: int,
     longest: float,
-    split_rate: float,
     chance: np.ndarray,
 ) -> None:
     """Take one string from each of the first routes met on the way outwards from `centre`."""
@@ -64,7 +64,7 @@ def remove_strings(
         size = routes.vehicles[number].size
         length = min(size, 1 + int(uniform(chance) * min(size, longest)))
         spared = 0  # a split string leaves some customers standing in its middle
-        if 1 < length < size and uniform(chance) < split_rate:
+        if 1 < length < size and uniform(chance) < SPLIT_RATE:
             spared = 1 + below(chance, size - length)
         first = last = customer
         backwards = below(chance, length + spared)
@@ -109,7 +109,7 @@ def _remove(problem: Problem, routes: Routes, damage: Damage, first: int, length
 
 
 @inline
-def exchange_tails(problem: Problem, routes: Routes, one: int, other: int) -> bool:
+def exchange_tails(problem: Problem, routes: Routes, one: int, other: int) -> None:
     """Cross two routes over behind these stops, if that is feasible, whatever it costs.
 
     Insertion alone would have to move a long tail one customer at a time.
@@ -119,10 +119,10 @@ def exchange_tails(problem: Problem, routes: Routes, one: int, other: int) -> bo
         in_time(problem, head.departure, head.site, routes.stops[other_head.next])
         and in_time(problem, other_head.departure, other_head.site, routes.stops[head.next])
     ):
-        return False
-    for made in (False, True):  # the move needs fresh loads, and leaves stale ones
-        refresh(problem, routes, head.vehicle)
-        refresh(problem, routes, other_head.vehicle)
-        if not made and two_opt_star(problem, routes, one, other, np.inf) == NOT_MADE:
-            return False
-    return True
+        return
+    numbers = head.vehicle, other_head.vehicle
+    for number in numbers:  # the move needs the loads along the routes, which removals leave stale
+        refresh(problem, routes, number)
+    if two_opt_star(problem, routes, one, other, np.inf) != NOT_MADE:
+        for number in numbers:
+            refresh(problem, routes, number)

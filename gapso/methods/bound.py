@@ -78,7 +78,7 @@ def bound(
         master.add(solve(instance, "memetic", evaluations=100 * instance.customers).solution.routes)
     converged, rounds, step = False, 0, 0.5
     while not converged and master.solve(time_left()):
-        # Prices part of the way from the best so far to the programme's swing far less than its own.
+        # Prices part of the way from the best so far to the programme's swing less than its own.
         added = 0
         while not (added or converged) and time_left() > 0:
             rounds += 1

@@ -10,8 +10,8 @@ from gapso.problem.errors import require_number
 def ga(
     search: Search,
     *,
-    population_size: int = 20,
-    tournament_size: int = 2,
+    population_size: int = 40,
+    tournament_size: int = 4,
     mutation_rate: float = 0.2,
     local_search: bool = True,
     write_back: bool = True,
@@ -54,7 +54,7 @@ def ga(
 
 
 def order_crossover(one: np.ndarray, other: np.ndarray, start: int, stop: int) -> np.ndarray:
-    """Keep `one[start:stop]` in place; fill up from `stop` on, round the end, in `other`'s order."""
+    """Keep `one[start:stop]` in place; fill up from `stop` on, wrapping, in `other`'s order."""
     kept = np.zeros(len(one) + 1, bool)
     kept[one[start:stop]] = True
     rest = np.concatenate([other[stop:], other[:stop]])

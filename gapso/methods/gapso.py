@@ -17,7 +17,7 @@ Crossover = Callable[
 def gapso(
     search: Search,
     *,
-    swarm_size: int = 20,
+    swarm_size: int = 40,
     k1: float = 2.0,
     k2: float = 2.0,
     v_max: float = 3.0,

@@ -14,14 +14,11 @@ from gapso.problem.errors import require_number
 
 # Temperatures are in units of the distance per customer, so the instance's units do not matter.
 HOT = 1.0
-REHEAT = 0.5, 0.2
 EXPLORING = 0.35  # the share of the budget for the first annealing of all the particles
 GENERATIONS = 15
-PATIENCE = 5  # generations without a better personal best, before a restart
+PATIENCE = 4  # generations without a better personal best, before a restart
 STEPS_PER_CALL = 250
-SIZE = 5.5
-GBEST = 0.5
-COLD2 = 0.5
+GBEST_RATE = 0.25  # how often the mate is the global best, and not another personal best
 
 
 @dataclass
@@ -36,7 +33,9 @@ def memetic(
     *,
     swarm_size: int | None = None,
     crossover: bool = True,
-    restarts: bool = True,
+    reheat_from: float = 0.5,
+    reheat_to: float = 0.2,
+    restarts: bool = False,
     tail_exchanges: bool = True,
 ) -> None:
     """Annealed ruin and recreate for each particle, and route exchanges between their bests.
@@ -47,16 +46,21 @@ def memetic(
         swarm_size: The number of particles; 1 is a single annealing chain. By default it grows
             with the budget and falls with the size of the problem.
         crossover: Whether particles take over routes from each other.
+        reheat_from: The temperature at which a child's annealing starts, early in the run.
+        reheat_to: The same, at the end of the run.
         restarts: Whether a particle that has stopped improving starts afresh.
         tail_exchanges: Whether a step may also cross two routes over, or open a new one.
     """
     if swarm_size is not None:
         require_number("swarm_size", swarm_size, 1, 10_000, whole=True)
+    require_number("reheat_from", reheat_from, 1e-6)
+    require_number("reheat_to", reheat_to, 1e-6)
     rng, customers = search.rng, search.instance.customers
     chain = _Chain(search, tail_exchanges)
-    cold = min(0.1, max(0.01, 10 / customers))
+    cold = min(0.1, max(0.01, 10 / customers))  # many customers add up much noise
     first = chain.anneal(None, 0.0, HOT, HOT)  # also shows what a budget in seconds will buy
-    size = swarm_size or int(min(40, SIZE * math.sqrt(chain.expected_steps / customers**2.5)))
+    # A swarm pays only if each particle can be annealed well, which is harder on a large problem.
+    size = swarm_size or int(min(40, 6.5 * math.sqrt(chain.expected_steps / customers**2.5)))
     if size <= 1:
         chain.anneal(first.routes, 1.0, HOT, cold)
         return
@@ -76,12 +80,11 @@ def memetic(
             routes = pbest.routes
             if crossover:
                 other = swarm[(number + rng.integers(1, size)) % size]
-                mate = gbest if pbest is not gbest and rng.random() < GBEST else other
+                mate = gbest if pbest is not gbest and rng.random() < GBEST_RATE else other
                 routes = exchange_routes(routes, mate.routes, search.instance.distance, rng)
             # The reheating falls as the article's inertia does: from exploring to refining.
-            child = chain.anneal(
-                routes, child_share, linear_inertia(search.progress, *REHEAT), cold * COLD2
-            )
+            reheat = linear_inertia(search.progress, reheat_from, reheat_to)
+            child = chain.anneal(routes, child_share, reheat, cold / 2)
             is_new = all(not math.isclose(child.cost, particle.cost) for particle in swarm)
             if child.cost < pbest.cost and is_new:
                 swarm[number] = child
@@ -92,7 +95,7 @@ def memetic(
 def exchange_routes(
     own: list[list[int]], mate: list[list[int]], distance: np.ndarray, rng: np.random.Generator
 ) -> list[list[int]]:
-    """Adopt some neighbouring routes of the mate, in place of the own routes that they overlap most.
+    """Adopt neighbouring routes of the mate, in place of the own routes they overlap most.
 
     After Nagata and Kobayashi (2010). Customers who lose their route are left for insertion.
     """

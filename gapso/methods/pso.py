@@ -16,7 +16,7 @@ INERTIA = 0.9, 0.4
 def pso(
     search: Search,
     *,
-    swarm_size: int = 20,
+    swarm_size: int = 40,
     personal_pull: float = 0.5,
     global_pull: float = 0.5,
     local_pull: float = 1.5,
@@ -24,7 +24,7 @@ def pso(
     ring_size: int = 5,
     spare_vehicles: int = 1,
     local_search: bool = True,
-    write_back: bool = True,
+    write_back: bool = False,
 ) -> None:
     """A swarm whose particles hold a priority for each customer and a point for each vehicle.
 

@@ -20,12 +20,17 @@ class SiteError(InputError):
 
 def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:
     """The error for a name that is not among `choices`, suggesting the nearest."""
-    by_lower_case = {choice.lower(): choice for choice in choices}
-    nearest = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1, cutoff=0.5)
-    if nearest:
-        hint = f"did you mean {by_lower_case[nearest[0]]!r}?"
-    elif len(by_lower_case) <= 20:
-        hint = f"choose from {', '.join(by_lower_case.values())}"
+    typed, choices = str(name).lower(), list(choices)
+
+    def likeness(choice: str) -> tuple[float, int]:
+        in_place = sum(a == b for a, b in zip(typed, choice.lower(), strict=False))
+        return difflib.SequenceMatcher(None, typed, choice.lower()).ratio(), in_place
+
+    nearest = max(choices, key=likeness, default="")
+    if likeness(nearest)[0] >= 0.5:
+        hint = f"did you mean {nearest!r}?"
+    elif 0 < len(choices) <= 20:
+        hint = f"choose from {', '.join(choices)}"
     else:
         hint = "nothing has a similar name"
     return InputError(f"unknown {kind} {name!r}; {hint}")

@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
+from typing import Any
 
 import numpy as np
 
@@ -28,8 +29,8 @@ def require_size(customers: int) -> None:
         raise InputError("a problem needs a depot and at least one customer")
 
 
-def tolerance(limit: float | np.ndarray) -> float | np.ndarray:
-    """How far floating-point noise may carry a time or a load past `limit`."""
+def tolerance(limit: Any) -> Any:
+    """How far floating-point noise may carry a time or a load past a limit, or each of many."""
     return 1e-7 + 1e-13 * abs(limit)
 
 

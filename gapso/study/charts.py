@@ -19,7 +19,7 @@ def log_scale(axes: Axes, which: str, steps: tuple[int, ...] = (1, 2, 5)) -> Non
 
 
 def convergence(axes: Axes, runs: pd.DataFrame) -> None:
-    """The mean gap over instances; the band spans the seeds. A line begins once all are feasible."""
+    """The mean gap over instances, once all are feasible. The band spans the seeds."""
     budget = runs["evaluations"].max()
     moments = np.unique(np.geomspace(min(10, budget), budget, 30).round())
     for method, rows in runs[runs["feasible"]].groupby("method", sort=False):
@@ -35,7 +35,7 @@ def convergence(axes: Axes, runs: pd.DataFrame) -> None:
 
 
 def performance_profile(axes: Axes, runs: pd.DataFrame) -> None:
-    """On what share of the instances each method is within a margin of the best (Dolan and Moré)."""
+    """On what share of the instances each method is within a margin of the best."""
     distance = per_instance(runs, "distance")
     excess = 100 * (distance.div(distance.min(axis=1), axis=0) - 1)
     margins = np.linspace(0, max(0.1, np.nan_to_num(excess.max().max()) * 1.03), 400)

@@ -15,7 +15,7 @@ RUNGS = {
 LADDER: Settings = {
     f"{decoder}: {rung}": {"decoder": decoder, **switches}
     for rung, switches in RUNGS.items()
-    for decoder in READINGS
+    for decoder in (["vehicle"] if rung == "local search" else READINGS)
 }
 
 # The article's three contributions, and what takes the place of each.
@@ -32,7 +32,8 @@ REMOVALS: dict[str, Settings] = {
 def ablations(local_search: bool) -> Settings:
     """The whole algorithm, each contribution taken out, and the control."""
     switches = {} if local_search else BARE
-    variants = {"complete": {}} | {
+    variants: Settings = {"complete": {}}
+    variants |= {
         label: settings for removal in REMOVALS.values() for label, settings in removal.items()
     }
     control = {"random": {"method": "random", "local_search": local_search}}
@@ -53,4 +54,12 @@ def candidates(method: str) -> Settings:
     return {
         ", ".join(map(str, values)): {"method": method, **dict(zip(choices, values, strict=True))}
         for values in product(*choices.values())
+    }
+
+
+def bare_baselines() -> Settings:
+    """The article's four methods with no local search for anyone."""
+    return {
+        method: {"method": method} | ({"local_search": False} if method == "aco" else BARE)
+        for method in ("ga", "pso", "aco", "gapso")
     }

@@ -14,7 +14,8 @@ def describe_machine(*more_packages: str) -> dict[str, str]:
     model = re.search(r"model name\s*: (.*)", cpu_info.read_text()) if cpu_info.exists() else None
     processor = model[1] if model else platform.processor() or "unknown processor"
     versions = [f"{package} {version(package)}" for package in (*PACKAGES, *more_packages)]
+    system = f"{platform.system()} {platform.machine()}"
     return {
-        "hardware": f"{processor}, {os.cpu_count()} cores, {platform.system()} {platform.machine()}",
+        "hardware": f"{processor}, {os.cpu_count()} cores, {system}",
         "versions": ", ".join([f"Python {platform.python_version()}", *versions]),
     }

@@ -1,4 +1,4 @@
-"""What a notebook's first cells call: its parameters checked, its runs fetched and accounted for."""
+"""A notebook's set-up: its parameters checked, its runs fetched and accounted for."""
 
 import ast
 import os

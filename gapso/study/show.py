@@ -13,7 +13,6 @@ from html import escape
 from typing import Any
 
 import matplotlib.pyplot as plt
-import numpy as np
 import pandas as pd
 from IPython.display import publish_display_data
 from matplotlib.figure import Figure
@@ -21,6 +20,7 @@ from PIL import Image
 
 from gapso.study.export import to_csv
 
+WORDY = 24  # characters
 HEADINGS = {
     "gap": "mean gap (%)",
     "cpu_seconds": "CPU s",
@@ -29,8 +29,8 @@ HEADINGS = {
 }
 
 
-def _publish(kind: str, content: str, **parts: str) -> None:
-    publish_display_data({kind: content}, {"gapso": parts})
+def _publish(mime_type: str, content: str, **parts: str) -> None:
+    publish_display_data({mime_type: content}, {"gapso": parts})
 
 
 def text(markdown: str, name: str = "") -> None:
@@ -94,8 +94,7 @@ def table(
     style.format_index(escape="html")
     style.format_index(lambda heading: escape(str(HEADINGS.get(heading, heading))), axis=1)
     style.hide(axis=1, names=True)
-    is_text = frame.map(lambda cell: isinstance(cell, str))
-    classes = pd.DataFrame(np.where(is_text, "text", ""), frame.index, frame.columns)
+    classes = frame.map(_cell_class)
     style.set_td_classes(classes)
     if marked is not None:
         chosen = marked.reindex_like(frame).eq(True)
@@ -103,12 +102,24 @@ def table(
         style.set_table_styles([{"selector": ".marked", "props": "font-weight: bold"}])
     if frame.columns.nlevels == 1:  # the index's names belong in the one header row
         style.hide(axis=0, names=True)
+    for place in (
+        place for place, column in enumerate(frame) if classes[column].str.contains("text").any()
+    ):
+        heading = {"selector": f"th.col{place}", "props": "text-align: left"}
+        style.set_table_styles([heading], overwrite=False)
+    wraps = " wordy-index" * any(len(str(row)) > WORDY for row in frame.index.get_level_values(0))
     body = (
-        f'<div class="scroller tex2jax_ignore mathjax_ignore" tabindex="0">{style.to_html()}</div>'
+        f'<div class="scroller{wraps} tex2jax_ignore mathjax_ignore" tabindex="0">'
+        f"{style.to_html()}</div>"
         f'<p class="download">{_link(to_csv(frame), f"table-{number}.csv", "Download as CSV")}</p>'
     )
     html = f"<p><b>Table {number}.</b> {escape(caption)}</p>{body}"
     _publish("text/html", html, kind="Table", number=number, caption=caption, body=body)
+
+
+def _cell_class(cell: object) -> str:
+    """Text is set flush left, and may wrap if it is long."""
+    return "" if not isinstance(cell, str) else "text wordy" if len(cell) > WORDY else "text"
 
 
 def _formatter(column: object, places: int) -> Callable[[object], str]:

@@ -100,7 +100,7 @@ def compare(
 
 
 def holm(p_values: Sequence[float]) -> np.ndarray:
-    """Multiply the smallest of m p-values by m, the next by m − 1, and so on, keeping their order."""
+    """Multiply the smallest of m p-values by m, the next by m − 1, and so on, in order."""
     p = np.asarray(p_values, float)
     order, adjusted = np.argsort(p), np.empty(len(p))
     adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))

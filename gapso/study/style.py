@@ -1,4 +1,4 @@
-"""One look for every figure. The colours are Okabe and Ito's, which colour-blind readers can tell apart."""
+"""One look for every figure, in Okabe and Ito's colours for colour-blind readers."""
 
 import io
 from typing import Any

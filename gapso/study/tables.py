@@ -43,7 +43,7 @@ def table2(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def by_class(table: pd.DataFrame, overall: str = "mean") -> pd.DataFrame:
-    """Means for each class of instances, and a last row "All" that is their `overall` mean or sum."""
+    """Means for each class of instances, and a row "All" with the `overall` mean or sum."""
     means = table.groupby(table.index.map(class_of)).mean(skipna=False)
     means = means.loc[[group for group in (*CLASSES, "other") if group in means.index]]
     means.loc["All"] = table.agg(overall, skipna=False)

@@ -8,21 +8,23 @@ from gapso.problem.formats.cells import text_of
 # Patterns for a heading in lower case, without its unit, accents, spaces and punctuation.
 _WHO = "(cust|customer|client|node|stop|site|location)"
 _WINDOW = "(tw|window|timewindow)"
+_MOMENT = "(time|date|arrival|start)"
+_DEGREES = "(lat|lon|lng|long|latitude|longitude|latlo?ng?|deg|degrees)"
 FIELDS = {
     "id": f"{_WHO}?(id|no|nr|num|number)|{_WHO}|index|i|#",
     "name": f"{_WHO}?(name|label)",
     "x": "(coord|coordinate|pos|position)?x(coord|coordinate|pos|position)?|easting",
     "y": "(coord|coordinate|pos|position)?y(coord|coordinate|pos|position)?|northing",
     "demand": "demands?|quantity|qty|load|weight|delivery|q",
-    "ready": f"{_WINDOW}?(ready|earliest|early|opens?|opening|start|from|begin)(time|date|arrival|start)?",
-    "due": f"{_WINDOW}?(due|latest|late|closes?|closing|end|to|until|deadline)(time|date|arrival|start)?",
+    "ready": f"{_WINDOW}?(ready|earliest|early|opens?|opening|start|from|begin){_MOMENT}?",
+    "due": f"{_WINDOW}?(due|latest|late|closes?|closing|end|to|until|deadline){_MOMENT}?",
     "service": "(service|unloading|stop)(time|duration|minutes|min)|service|duration",
     "capacity": "(vehicle|truck)?capacity",
     "vehicles": "(num|numberof)?vehicles|fleet(size)?",
     "kind": f"{_WHO}?(type|kind|role)|(is)?depot",
 }
 NOT_MODELLED = {
-    "latitude and longitude (project them to x and y first)": "(gps|geo)?(lat|lon|lng|long|latitude|longitude)(deg)?|latlo?ng?",
+    "latitude and longitude (project them to x and y first)": f"(gps|geo)?{_DEGREES}+",
     "pickups": ".*(pickup|backhaul|collection).*",
     "release times": "release.*",
     "optional customers": "prizes?|profit|penalty|optional",
@@ -46,7 +48,7 @@ def meaning(heading: object) -> str | None:
     """The key in FIELDS or NOT_MODELLED that a heading stands for."""
     text = folded(heading)
     bare = "#" if text == "#" else re.sub(r"[\W_]", "", UNIT.sub("", text))
-    if re.search(r"[(\[ _](lat|lon|lng|long|latitude|longitude|deg|degrees|°)[)\]]?$", text):
+    if re.search(rf"[(\[ _]({_DEGREES}|°)[)\]]?$", text):
         bare = "latitude"
     patterns = NOT_MODELLED | FIELDS
     return next((key for key, pattern in patterns.items() if re.fullmatch(pattern, bare)), None)

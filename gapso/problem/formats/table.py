@@ -52,7 +52,7 @@ def read_table(grid: Grid) -> Sites:
     units = {time_unit(grid.header.cells[columns[time]]) for time in TIMES if time in columns}
     if len((units | {"m"} if clock else units) - {None}) > 1:
         raise InputError(f"{grid.header.origin}: the times are in different units; use minutes")
-    values = []
+    values: list[list[float]] = []
     for row, record in zip(rows, records, strict=True):
         with _at(row):
             values.append(_values(record, mark, clock, is_depot=not values))
@@ -148,7 +148,7 @@ def _labels(rows: list[Row], records: list[Record]) -> list[str]:
 
 
 def _depot(rows: list[Row], records: list[Record]) -> int:
-    """The row without demand that is called a depot, else the one numbered 0 or 1, else the first."""
+    """Of the rows without demand: one called a depot, the first row, or one numbered 0 or 1."""
     called, numbered = [], {}
     for site, record in enumerate(records):
         if re.search("pickup|pick-up|backhaul", folded(record.get("kind"))):

@@ -4,7 +4,7 @@ import numpy as np
 
 from gapso.problem.instance import Instance, euclidean
 
-SIDE, HORIZON, SERVICE, CAPACITY = 500, 7500.0, 10.0, 1000
+SIDE, HORIZON, SERVICE, CAPACITY = 500, 7500, 10, 1000
 
 
 def long_routes(customers: int, *, clustered: bool, seed: int = 1) -> Instance:

@@ -30,12 +30,14 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "single chain": {"swarm_size": 1},
     "no crossover": {"crossover": False},
     "no tail exchanges": {"tail_exchanges": False},
+    "constant reheating": {"reheat_from": 0.35, "reheat_to": 0.35},
+    "with restarts": {"restarts": True},
 }
 SOLOMON_SECONDS = {
     "memetic": (0.1, 0.25, 0.5, 1, 10),
     "pyvrp": (0.1, 0.25, 0.5, 1, 2, 4, 10),
-    "gapso": (0.1, 0.25, 0.5, 1),
-    **dict.fromkeys(VARIANTS, (1,)),
+    "gapso": (0.1, 0.25, 1),
+    **dict.fromkeys(VARIANTS, (0.5,)),
 }
 TIGHT_FLEETS = {"R101": 19, "R105": 14, "RC201": 4, "R206": 3}
 LARGE = 500  # customers

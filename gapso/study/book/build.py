@@ -38,7 +38,7 @@ MARKER = ".generated"
 
 
 def build(folder: Path, profile: str, fresh: bool, overrides: dict[str, str]) -> Path:
-    """Build the study in `folder`, laying out a copy first if it has none. Returns the index page."""
+    """Build the study in `folder`, laying out a copy if it has none. Returns the index page."""
     require_choice("profile", profile, PROFILES)
     root = study_root(folder)
     lay_out(root)

@@ -91,12 +91,12 @@ class Account:
             "## Runs",
             self.summary(),
             "The routes of every run passed through the plain check in this build. Pages share "
-            "runs, so the rows overlap. Examples and exercises are always computed live, and are "
+            "runs, so the rows overlap. Worked examples and exercises are "
             "not counted. A stored run keeps the CPU time of the machine that computed it; the "
             "published runs are from the machine named under *Speed and memory*.",
             _table(["Page", "Seeds", "Published", "Local store", "Computed"], rows),
             "## Replays",
-            "Each build repeats a few stored runs, drawn at random, and compares routes and history.",
+            "Each build repeats some stored runs, drawn at random, and compares the results.",
             _table(["Run", "Result"], replays) if replays else "This build had none to repeat.",
             *_overheads(),
         ]

@@ -16,7 +16,7 @@ README_VERDICT = re.compile(r"(?<=<!-- verdict -->\n).*(?=<!-- /verdict -->)", r
 
 
 def publish(folder: Path) -> int:
-    """Replace `data/runs`, and renew the README's verdict and picture. Returns the number of runs."""
+    """Replace `data/runs`, and renew the README's verdict and picture. Counts the runs."""
     if study_root(folder).resolve() != HOME.resolve():
         raise InputError("publishing changes the data of a checkout; run it in one")
     chapters = HOME / GENERATED

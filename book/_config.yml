@@ -1,0 +1,30 @@
+title: GA-PSO, replicated
+author: the gapso contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, chapters/parts, chapters/runs]
+
+execute:
+  execute_notebooks: "off" # papermill has run them
+
+bibtex_bibfiles: [references.bib]
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath, deflist]
+
+sphinx:
+  extra_extensions:
+    - sphinx-mathjax-offline # equations without a request to the network
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+  config:
+    numfig: false # the article's tables and figure keep its numbers, so we number by hand
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    autodoc_typehints: none
+    napoleon_use_ivar: true
+    myst_heading_anchors: 2
+    html_theme_options:
+      navbar_persistent: [] # otherwise there are two search bars
+      use_download_button: false # each chapter links its unexecuted notebook instead
+      home_page_in_toc: true

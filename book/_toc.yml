@@ -1,0 +1,31 @@
+# `gapso book` executes notebooks/NAME.ipynb for each chapters/NAME, in this order.
+format: jb-book
+root: index
+parts:
+  - caption: The study
+    chapters:
+      - file: chapters/01_introduction
+      - file: chapters/02_problem
+      - file: chapters/03_pso
+      - file: chapters/04_algorithm
+      - file: chapters/05_results
+      - file: chapters/06_conclusions
+  - caption: Appendices
+    chapters:
+      - file: chapters/A_ablations
+      - file: chapters/B_audit
+      - file: chapters/C_memetic
+      - file: chapters/D_own_problem
+      - file: chapters/E_tuning
+  - caption: Sources
+    chapters:
+      - file: article-map
+      - file: chapters/provenance
+      - file: references
+  - caption: Manual
+    chapters:
+      - file: manual/commands
+      - file: manual/notebooks
+      - file: manual/formats
+      - file: manual/api
+      - file: manual/code

@@ -1,0 +1,46 @@
+import itertools
+import math
+
+import pytest
+from helpers import brute_force, random_instance, rectangle
+
+import gapso
+from gapso.methods import bound as bound_module
+from gapso.problem.exact import solve_exactly
+from gapso.problem.loading import reference_distance
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_bound_is_at_most_the_optimum_and_near_it(seed):
+    instance = random_instance(seed, 6, vehicles=3 if seed > 7 else None)
+    found, optimum = gapso.bound(instance), brute_force(instance)
+    assert found.converged and 0.85 * optimum <= found.lower_bound <= optimum
+
+
+@pytest.mark.parametrize("seed", [1, 2, 4, 5])
+def test_it_holds_wherever_the_clock_stops_it(seed, monkeypatch):
+    instance = random_instance(seed, 11)  # more customers than a route can remember
+    optimum, found = solve_exactly(instance).solution.distance, []
+    ticks = itertools.count()
+    clock = type("Clock", (), {"perf_counter": staticmethod(lambda: next(ticks))})
+    monkeypatch.setattr(bound_module, "time", clock)
+    monkeypatch.setattr(bound_module, "WORK_PER_CALL", 300)
+    for limit in (1, 5, 10, 20, 40, 80, 10_000):
+        found.append(gapso.bound(instance, seconds=limit))
+    values = [each.lower_bound for each in found]
+    assert values == sorted(values) and values[0] < values[-1] <= optimum
+    assert not found[0].converged and found[-1].converged
+
+
+def test_solomon_bounds_lie_below_the_best_distances():
+    for name, seconds in (("R101", 60), ("C101", 1), ("R208", 1), ("RC105", 1)):
+        instance = gapso.load(name)
+        found = gapso.bound(instance, seconds=seconds)
+        assert 0 < found.lower_bound <= reference_distance(instance)
+        if name == "R101":  # the article's "best known" is 1483.57
+            assert found.converged and found.lower_bound > 1630
+
+
+def test_a_fleet_that_cannot_keep_the_windows_is_proved_too_small():
+    instance = rectangle(ready=[0] * 4, due=[30, 3, 5, 4], vehicles=2)
+    assert gapso.bound(instance).lower_bound == math.inf

@@ -1,0 +1,172 @@
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+from helpers import FIXTURES, ROOT, refusal
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from gapso.study import store
+from gapso.study.book import build, publish
+from gapso.study.book.execute import execute
+from gapso.study.book.repository import find_repository
+from gapso.study.book.typeset import link
+
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+TINY = """
+from gapso.study import notebook, show
+study = notebook.Study("R101", 1, evaluations, 1)
+show.text(f"distance {study.run('gapso').distance[0]:.2f}")
+"""
+
+
+def prose(notebook):
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    return "\n".join(output.get("data", {}).get("text/markdown", "") for output in outputs)
+
+
+def papermill(name, *arguments):
+    command = [
+        sys.executable,
+        "-m",
+        "papermill",
+        ROOT / "notebooks" / name,
+        "out.ipynb",
+        *arguments,
+    ]
+    return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
+@pytest.fixture
+def tiny_study(tmp_path, monkeypatch):
+    """A book of one chapter, in place of the one that comes with the package."""
+    home = tmp_path / "home"
+    (home / "book").mkdir(parents=True)
+    (home / "notebooks").mkdir()
+    (home / "book" / "_config.yml").write_text(
+        'execute: {execute_notebooks: "off"}\nonly_build_toc_files: true\n'
+    )
+    (home / "book" / "_toc.yml").write_text(
+        "format: jb-book\nroot: index\nchapters:\n- file: chapters/one\n"
+    )
+    (home / "book" / "index.md").write_text("# Tiny\n")
+    cells = [
+        new_markdown_cell("# One"),
+        new_code_cell("evaluations = 5", metadata={"tags": ["parameters"]}),
+        new_code_cell(TINY),
+    ]
+    kernel = {"name": "python3", "language": "python", "display_name": "Python"}
+    nbformat.write(
+        new_notebook(cells=cells, metadata={"kernelspec": kernel}), home / "notebooks" / "one.ipynb"
+    )
+    monkeypatch.setattr(build, "HOME", home)
+    return home
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_has_one_parameters_cell_no_outputs_and_a_place_in_the_book(path):
+    cells = nbformat.read(path, as_version=4).cells
+    assert sum("parameters" in cell.metadata.get("tags", []) for cell in cells) == 1
+    assert not any(cell.get("outputs") for cell in cells)
+    assert f"chapters/{path.stem}" in (ROOT / "book" / "_toc.yml").read_text()
+
+
+def test_other_parameters_give_other_numbers():
+    texts = []
+    for instances in ("R101,C201", str(FIXTURES / "bakery.txt")):
+        arguments = [
+            "-p",
+            "instances",
+            instances,
+            "-p",
+            "replications",
+            "2",
+            "-p",
+            "evaluations",
+            "20",
+        ]
+        outcome = papermill("05_results.ipynb", *arguments)
+        assert outcome.returncode == 0, outcome.stderr
+        texts.append(prose(nbformat.read("out.ipynb", as_version=4)))
+    assert "20 runs of 20 evaluations" in texts[0] and "10 runs of 20 evaluations" in texts[1]
+    assert len({re.search(r"Its mean gap is ([\d.]+)", text)[1] for text in texts}) == 2
+
+
+def test_a_misspelt_parameter_stops_plain_papermill():
+    outcome = papermill("05_results.ipynb", "-p", "replicatons", "1")
+    assert outcome.returncode != 0 and "did you mean 'replications'" in outcome.stderr
+
+
+def test_a_misspelt_parameter_stops_the_build(tiny_study):
+    assert "did you mean 'evaluations'" in refusal(
+        build.build, Path.cwd(), "paper", False, {"evalutions": "1"}
+    )
+
+
+def test_a_copy_is_laid_out_built_and_never_overwritten(tiny_study, capsys):
+    index = build.build(Path.cwd(), "paper", True, {"evaluations": "7"})
+    page = (index.parent / "chapters" / "one.html").read_text()
+    assert re.search(r"<p>distance \d+", page) and "Built with other parameters" in page
+    assert "1 computed" in capsys.readouterr().err and len(list(Path("gapso-runs").iterdir())) == 1
+
+    edited = (
+        Path("notebooks/one.ipynb").read_text().replace("evaluations = 5", "evaluations = 1 / 0")
+    )
+    Path("notebooks/one.ipynb").write_text(edited)
+    assert "one.ipynb, cell 1: ZeroDivisionError" in refusal(
+        build.build, Path.cwd(), "paper", False, {}
+    )
+    assert Path("notebooks/one.ipynb").read_text() == edited
+
+
+def test_a_replay_that_differs_is_reported_on_the_page_and_in_the_terminal(tiny_study, capsys):
+    arguments = tiny_study / "notebooks" / "one.ipynb", Path("out.ipynb"), {}, Path.cwd()
+    assert "Replay differs" not in prose(execute(*arguments))
+    (path,) = Path("gapso-runs").iterdir()
+    record = store.decode(path.read_bytes(), "")
+    record["routes"].reverse()  # as valid as before, but not what the code gives
+    path.write_text(store.encode(record))
+    assert "Replay differs" in prose(execute(*arguments))
+    assert "no longer gives its stored result" in capsys.readouterr().err
+
+
+def test_publishing_replaces_the_runs_by_those_of_the_last_build(tmp_path, monkeypatch):
+    chapters, published = tmp_path / "book" / "chapters", store.PublishedStore(tmp_path / "runs")
+    (chapters / "parts").mkdir(parents=True)
+    (tmp_path / "book" / "_static").mkdir()
+    record = {"key": "new", "instance": "R101", "seed": 1, "method": "ga"}
+    published.replace([record | {"key": "old", "method": "aco"}])
+    store.WorkingStore(tmp_path / "gapso-runs").put(record)
+    files = {"provenance.md": "", "one.ledger": json.dumps({"key": "new", "source": "computed"})}
+    files |= {"parts/notice.md": "quick", "parts/verdict.md": "new\n", "parts/figure-6-1.png": ""}
+    for name, text in files.items():
+        (chapters / name).write_text(text)
+    Path("README.md").write_text("<!-- verdict -->\nold\n<!-- /verdict -->")
+    monkeypatch.setattr(publish, "HOME", tmp_path)
+    monkeypatch.setattr(publish, "PublishedStore", lambda: published)
+    assert "full study" in refusal(publish.publish, tmp_path)
+    (chapters / "parts" / "notice.md").write_text("")
+    assert publish.publish(tmp_path) == 1
+    assert store.PublishedStore(published.folder).records == {"new": record}
+    assert "\nnew\n" in Path("README.md").read_text()
+
+
+def test_mentions_become_links_but_code_and_formulas_do_not():
+    assert link("Table 2, `Table 3`") == "[Table\xa02](#table-2), `Table 3`"
+    assert link("Figure A.1.") == "[Figure\xa0A.1](#figure-a-1)."
+    assert link("[Holm (1979)](cite:holm1979)") == "{cite:t}`holm1979`"
+    assert link(r"$$ f \tag{9} $$") == "(eq-9)=\n" + r"$$ f \tag{9} $$"
+
+
+def test_a_repository_is_linked_only_if_it_is_known(tmp_path, monkeypatch):
+    subprocess.run(["git", "init", "-q"], check=True)
+    assert find_repository(tmp_path) is None
+    subprocess.run(
+        ["git", "remote", "add", "origin", "https://token@github.com/owner/name.git"], check=True
+    )
+    assert find_repository(tmp_path).name == "owner/name"
+    monkeypatch.setenv("GITHUB_REPOSITORY", "fork/name")
+    assert "gh/fork/name/" in find_repository(tmp_path).links("one")[1]

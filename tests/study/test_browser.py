@@ -1,0 +1,60 @@
+"""The built book, as Chromium shows it. Run `make book` first."""
+
+import os
+import shutil
+from pathlib import Path
+from urllib.parse import unquote, urlparse
+from urllib.request import url2pathname
+
+import pytest
+from helpers import ROOT
+
+pytestmark = pytest.mark.browser
+BOOK = ROOT / "book" / "_build" / "html"
+PAGES = sorted(
+    path for folder in (".", "chapters", "manual") for path in (BOOK / folder).glob("*.html")
+)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    chromium = (
+        os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    )
+    assert chromium, "install Chromium, or name it in the variable CHROMIUM"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+def test_the_book_is_built_and_the_readme_has_its_verdict():
+    assert len(PAGES) >= 20
+    verdict = (ROOT / "book" / "chapters" / "parts" / "verdict.md").read_text(encoding="utf-8")
+    assert verdict in (ROOT / "README.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.stem)
+def test_page(browser, path):
+    page, failures = browser.new_page(viewport={"width": 390, "height": 800}), []
+    page.route("http*://**", lambda route: route.abort())
+    page.on("requestfailed", lambda request: failures.append(request.url))
+    page.goto(path.as_uri(), wait_until="networkidle")
+    page.wait_for_function(
+        "[...document.querySelectorAll('.math')].every(m => m.querySelector('mjx-container'))"
+    )
+    assert not failures, "requests that went outside, or failed"
+    assert page.locator("mjx-merror").count() == 0
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth && image.alt)")
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), "wider than a phone"
+    text = page.locator("article").inner_text()
+    assert not [debris for debris in ("np.float", "so far, ", "%|", "$$", "nan ") if debris in text]
+    for address in map(urlparse, set(page.evaluate("[...document.links].map(link => link.href)"))):
+        if address.scheme == "file":
+            target = Path(url2pathname(address.path))
+            assert target.exists(), address.geturl()
+            if address.fragment:
+                assert f'id="{unquote(address.fragment)}"' in target.read_text(encoding="utf-8"), (
+                    address.geturl()
+                )
+    page.close()

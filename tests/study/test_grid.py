@@ -1,0 +1,188 @@
+import errno
+import json
+import os
+import random
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import psutil
+import pytest
+from helpers import FIXTURES, GAPSO, refusal, wait_for
+
+import gapso
+from gapso.study import designs, store
+from gapso.study.grid import STUDIED, plan
+from gapso.study.runs import same_outcome
+
+SMALL = {"replications": 2, "evaluations": 30, "jobs": 1}
+LONG = ["run", "R101", "RC101", "--replications", "12", "--evaluations", "300"]
+
+
+def routes(runs):
+    return [result.solution.routes for result in runs["result"]]
+
+
+def stored():
+    return sorted(Path("gapso-runs").glob("*.json"))
+
+
+def outcome(path):
+    return pd.read_csv(path).drop(columns="cpu_seconds")
+
+
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("undisturbed")
+    subprocess.run([*GAPSO, *LONG, "--jobs", "1", "--out", "runs.csv"], cwd=folder, check=True)
+    return outcome(folder / "runs.csv")
+
+
+def test_workers_and_order_make_no_difference():
+    one = gapso.run("R101,C201", STUDIED, **SMALL, store="one")
+    two = gapso.run("C201,R101", STUDIED, **SMALL | {"jobs": 2}, store="two")
+    assert routes(one) == routes(two)[10:] + routes(two)[:10]
+
+
+def test_a_run_is_reused_only_if_nothing_has_changed():
+    def sources(instance="R101", settings=None, **changes):
+        return set(gapso.run(instance, {"x": settings or {}}, **SMALL | changes)["source"])
+
+    assert sources() == {"computed"}
+    assert sources() == sources(settings={"k1": 2}) == {"stored"}
+    assert (
+        sources(settings={"k1": 1.9}) == sources(evaluations=31) == sources(seed=3) == {"computed"}
+    )
+    assert sources(gapso.load("R101", capacity=199)) == {"computed"}
+    count = len(stored())
+    for _ in range(2):
+        assert sources(settings={"inertia": lambda progress: 0.5}, jobs=2) == {"computed"}
+    assert len(stored()) == count
+
+
+@pytest.mark.parametrize("damage", ["cut", "digit", "routes"])
+def test_a_damaged_record_is_reported_and_recomputed(damage):
+    before = gapso.run("R101", **SMALL)
+    path = stored()[0]
+    text, record = path.read_text(), store.decode(path.read_bytes(), "")
+    record["routes"].pop()  # with a right checksum, so that only the plain check can tell
+    edits = {
+        "cut": text[:80],
+        "digit": text.replace('"cpu_seconds":', '"cpu_seconds":1'),
+        "routes": store.encode(record),
+    }
+    path.write_text(edits[damage])
+    with pytest.warns(store.DamagedRecordWarning):
+        after = gapso.run("R101", **SMALL)
+    assert sorted(after["source"]) == ["computed", "stored"] and routes(after) == routes(before)
+
+
+def test_a_newer_format_is_refused_and_kept(monkeypatch):
+    with monkeypatch.context() as future:
+        future.setattr(store, "FORMAT", 2)
+        gapso.run("R101", **SMALL)
+    assert "needs a newer gapso" in refusal(gapso.run, "R101", **SMALL)
+    assert [json.loads(path.read_text())["format"] for path in stored()] == [2, 2]
+
+
+def test_a_store_of_format_1_opens():
+    runs = gapso.run(
+        FIXTURES / "bakery.txt", replications=1, evaluations=30, store=FIXTURES / "store-1"
+    )
+    assert runs["source"].tolist() == ["stored"] and runs["feasible"].all()
+
+
+def test_a_full_disk_loses_no_finished_run(monkeypatch):
+    def sync(_descriptor):
+        if stored():
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as full, pytest.raises(OSError, match="No space"):
+        full.setattr(os, "fsync", sync)
+        gapso.run("R101", **SMALL)
+    assert len(os.listdir("gapso-runs")) == 1
+    assert gapso.run("R101", **SMALL)["source"].tolist() == ["stored", "computed"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="signals a process group")
+@pytest.mark.parametrize("signal_name", ["SIGINT", "SIGKILL"])
+def test_a_stopped_grid_resumes_to_the_same_results(signal_name, undisturbed):
+    command = [*GAPSO, *LONG, "--jobs", "2", "--out", "runs.csv"]
+    process = subprocess.Popen(
+        command,
+        start_new_session=True,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    wait_for(lambda: len(stored()) >= 2)
+    os.killpg(process.pid, getattr(signal, signal_name))
+    assert "Traceback" not in process.communicate()[1] and process.returncode in (130, -9)
+    kept = len(stored())
+    report = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert kept < 24 and f"{kept} from the store" in report
+    assert outcome("runs.csv").equals(undisturbed)
+
+
+def test_two_processes_share_a_store(undisturbed):
+    processes = [
+        subprocess.Popen([*GAPSO, *LONG, "--jobs", "1", "--out", f"{n}.csv"]) for n in "ab"
+    ]
+    assert [process.wait() for process in processes] == [0, 0]
+    assert outcome("a.csv").equals(undisturbed) and outcome("b.csv").equals(undisturbed)
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_results(undisturbed, tmp_path):
+    from distributed import Client
+
+    def start(name, *arguments):
+        (tmp_path / name).mkdir()
+        module = f"distributed.cli.dask_{name.rstrip('12')}"
+        command = [sys.executable, "-m", module, "--host", "127.0.0.1", "--no-dashboard"]
+        command += ["--dashboard-address", "127.0.0.1:0", *arguments]
+        return psutil.Popen(command, cwd=tmp_path / name, stderr=subprocess.DEVNULL)
+
+    note = tmp_path / "scheduler.json"
+    processes = [start("scheduler", "--port", "0", "--scheduler-file", str(note))]
+    try:
+        wait_for(lambda: note.exists() and note.read_text().endswith("}"))
+        address = json.loads(note.read_text())["address"]
+        processes += [start(f"worker{n}", address, "--nthreads", "1", "--no-nanny") for n in (1, 2)]
+        with Client(address) as client:
+            client.wait_for_workers(2, timeout=120)
+        processes.append(psutil.Popen([*GAPSO, *LONG, "--scheduler", address, "--out", "runs.csv"]))
+        wait_for(lambda: len(stored()) >= 3)
+        processes[1].kill()
+        assert len(stored()) < 24
+        assert processes[-1].wait(120) == 0
+    finally:
+        for process in processes:
+            if process.poll() is None:
+                process.kill()
+    assert outcome("runs.csv").equals(undisturbed)
+    assert not list(tmp_path.glob("worker*/gapso-runs"))
+
+
+def test_the_published_study_is_whole_feasible_and_small():
+    runs = gapso.run("all", STUDIED, evaluations=2000, jobs=1)
+    assert len(runs) == 2800 and set(runs["source"]) == {"published"} and runs["feasible"].all()
+    assert sum(path.stat().st_size for path in store.PUBLISHED.iterdir()) < 10e6
+
+
+def test_published_runs_replay():
+    published, chooser = store.PublishedStore(), random.Random(0)
+    settings = [
+        {name: {"method": name} for name in STUDIED},
+        designs.LADDER,
+        designs.ablations(True),
+        designs.bare_baselines(),
+    ]
+    samples = [
+        chooser.choice(plan("R101,C204,RC207", {label: variant}, 3, 1, 2000))[1]
+        for design in settings
+        for label, variant in design.items()
+    ]
+    for run in [*samples, plan("RC205", "memetic", 1, 1, 200_000)[0][1]]:
+        assert same_outcome(published.get(run.key), run.compute()), (run.method, run.parameters)
