@@ -18,7 +18,6 @@ sphinx:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
   config:
-    numfig: false # the article's tables and figure keep its numbers, so we number by hand
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     autodoc_typehints: none

@@ -136,7 +136,7 @@ class Instance:
             return "{:02d}:{:02d}".format(*divmod(round(time), 60))
         return f"{time:.2f}".rstrip("0").rstrip(".")
 
-    def _refuse(self, faulty: np.ndarray, field: str, cause: str, **values: np.ndarray) -> None:
+    def _refuse(self, faulty: np.ndarray, field: str, cause: str, **values: Any) -> None:
         for site in np.flatnonzero(faulty)[:1]:
             details = cause.format(**{name: array[site] for name, array in values.items()})
             raise SiteError(f"{self.describe(site)}: {details}", int(site), field)
@@ -154,9 +154,9 @@ class Instance:
         self._refuse(
             ~(self.due >= self.ready),
             "time_window",
-            "the window closes ({due:g}) before it opens ({ready:g})",
-            due=self.due,
-            ready=self.ready,
+            "the window closes ({due}) before it opens ({ready})",
+            due=[self.format_time(time) for time in self.due],
+            ready=[self.format_time(time) for time in self.ready],
         )
         loops = (self.distance.diagonal() != 0) | (self.travel_time.diagonal() != 0)
         self._refuse(loops, "node_coord", "the distance and time to itself must be 0")

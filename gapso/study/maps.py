@@ -20,7 +20,7 @@ def plot(solution: Solution) -> Figure:
     An instance without coordinates gets the timeline alone.
     """
     with mpl.rc_context(RC):
-        figure = Picture(figsize=(10, min(12, max(4.4, 1.4 + 0.2 * solution.vehicles))))
+        figure = Picture(figsize=(8.6, min(12, max(4.4, 1.4 + 0.2 * solution.vehicles))))
         if solution.instance.coordinates is None:
             timeline = figure.subplots()
         else:

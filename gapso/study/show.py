@@ -20,13 +20,15 @@ from PIL import Image
 
 from gapso.study.export import to_csv
 
-WORDY = 24  # characters
+WORDY = 36  # characters
+LONG = 30  # rows
 HEADINGS = {
     "gap": "mean gap (%)",
-    "cpu_seconds": "CPU s",
-    "rank_biserial": "rank-biserial r",
-    "p": "p (Holm)",
+    "cpu_seconds": "CPU\N{NO-BREAK SPACE}s",
+    "rank_biserial": "r",
+    "p": "p\N{NO-BREAK SPACE}(Holm)",
 }
+COUNTS = ("wins", "ties", "losses", "infeasible")
 
 
 def _publish(mime_type: str, content: str, **parts: str) -> None:
@@ -90,6 +92,7 @@ def table(
     style.cell_ids = False
     for column in frame:
         places = digits if isinstance(digits, int) else digits.get(column, 2)
+        places = 0 if column in COUNTS else places
         style.format(_formatter(column, places), subset=[column], na_rep="–")
     style.format_index(escape="html")
     style.format_index(lambda heading: escape(str(HEADINGS.get(heading, heading))), axis=1)
@@ -108,8 +111,9 @@ def table(
         heading = {"selector": f"th.col{place}", "props": "text-align: left"}
         style.set_table_styles([heading], overwrite=False)
     wraps = " wordy-index" * any(len(str(row)) > WORDY for row in frame.index.get_level_values(0))
+    scrolls = " long" * (len(frame) > LONG)
     body = (
-        f'<div class="scroller{wraps} tex2jax_ignore mathjax_ignore" tabindex="0">'
+        f'<div class="scroller{wraps}{scrolls} tex2jax_ignore mathjax_ignore" tabindex="0">'
         f"{style.to_html()}</div>"
         f'<p class="download">{_link(to_csv(frame), f"table-{number}.csv", "Download as CSV")}</p>'
     )

@@ -65,6 +65,7 @@ def ranking(runs: pd.DataFrame, measure: str = "gap") -> pd.DataFrame:
 def verdicts(evidence: Evidence) -> pd.DataFrame:
     runs, printed = evidence.runs, tables.printed(2)
     timed = runs.assign(seconds=seconds_to_common_quality(runs))
+    bare = {"without": evidence.ablations["without"]}  # local search would drown an encoding's cost
     findings = {
         "It comes close to the best distances known": _quality(evidence),
         "It reaches most best-known distances": _matches(evidence),
@@ -84,11 +85,13 @@ def verdicts(evidence: Evidence) -> pd.DataFrame:
             {"vehicles per run": runs},
             "vehicles",
         ),
-        "Real encoding lightens the computation": _contribution(
-            evidence, "real encoding", "cpu_seconds"
+        "Real encoding takes less time than integers": _contribution(
+            bare, "real encoding", "cpu_seconds"
         ),
-        "Falling inertia improves the search": _contribution(evidence, "falling inertia", "gap"),
-        "Crossover improves the search": _contribution(evidence, "crossover", "gap"),
+        "Falling inertia improves the search": _contribution(
+            evidence.ablations, "falling inertia", "gap"
+        ),
+        "Crossover improves the search": _contribution(evidence.ablations, "crossover", "gap"),
         "It found a new best solution for RC205": _new_best(evidence.rc205),
         "The best-known column is attainable": _best_known(),
         "A run takes a fraction of a second": Finding(
@@ -156,14 +159,14 @@ def _against_rivals(printed: str, settings: dict[str, pd.DataFrame], measure: st
     )
 
 
-def _contribution(evidence: Evidence, name: str, measure: str) -> Finding:
+def _contribution(ablations: dict[str, pd.DataFrame], name: str, measure: str) -> Finding:
     outcomes = {
         f"{setting} local search": compare(runs, "complete", measure).loc["complete", "outcome"][
             list(REMOVALS[name])
         ]
-        for setting, runs in evidence.ablations.items()
+        for setting, runs in ablations.items()
     }
-    instances = min(runs["instance"].nunique() for runs in evidence.ablations.values())
+    instances = min(runs["instance"].nunique() for runs in ablations.values())
     return _finding("asserted; no experiment isolates it", outcomes, instances)
 
 

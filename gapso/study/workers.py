@@ -4,6 +4,7 @@ import hashlib
 import signal
 import warnings
 from collections.abc import Callable, Generator, Sequence
+from concurrent.futures.process import BrokenProcessPool
 from functools import cache, partial
 from pathlib import Path
 from typing import TypeVar
@@ -43,7 +44,10 @@ def as_finished(
         )
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", r"\d+ tasks ")  # joblib's remark on leaving early
-            yield from parallel(joblib.delayed(task)() for task in tasks)
+            try:
+                yield from parallel(joblib.delayed(task)() for task in tasks)
+            except BrokenProcessPool:
+                raise OSError("a worker was killed (out of memory?); run again to resume") from None
 
 
 def _on_cluster(

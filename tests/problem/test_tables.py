@@ -109,6 +109,7 @@ BAD = {
     "different units": CLEAN.replace("SERVICE TIME", "service (h)").replace(
         "DUE DATE", "due (min)"
     ),
+    "line 11: 'Total' looks like a row of totals": CLEAN + "Total,9,9,9,500,900,9",
     "the file is empty": " \n",
     "no table found": "hello\n",
     "not a readable xlsx": workbook(clock_rows())[:500],

@@ -119,14 +119,14 @@ def test_the_verdict_follows_the_results():
         runs("ga,pso,aco,gapso,random"),
         runs(designs.bare_baselines()),
         runs(designs.LADDER),
-        {"with": runs(designs.ablations(True))},
+        {"without": runs(designs.ablations(False))},
         gapso.Solution(gapso.load("RC205"), []),
     )
     ideal = real._replace(
         runs=flattered(real.runs, ["gapso"]),
         bare_runs=flattered(real.bare_runs, ["gapso"]),
         ladder=flattered(real.ladder, ["split: as printed"]),
-        ablations={"with": flattered(real.ablations["with"], ["complete"])},
+        ablations={"without": flattered(real.ablations["without"], ["complete"])},
     )
     before, after = (verdict.verdicts(each)["verdict"].iloc[[0, 2, 6, 7]] for each in (real, ideal))
     assert set(after) == {"replicated"} and "replicated" not in set(before.iloc[:2])

@@ -140,6 +140,8 @@ def _labels(rows: list[Row], records: list[Record]) -> list[str]:
         key = _identifier(record.get("id", record.get("name", site)))
         if not key:
             raise InputError(f"{row.origin}: the id is missing")
+        if re.fullmatch("(sub|grand )?totals?:?|summe?:?", folded(key)):
+            raise InputError(f"{row.origin}: {key!r} looks like a row of totals; remove it")
         if key in seen:
             raise InputError(f"{row.origin}: duplicate id {key!r}, first seen on {seen[key]}")
         seen[key] = row.origin

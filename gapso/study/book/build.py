@@ -30,7 +30,8 @@ PROFILES: dict[str, dict[str, Any]] = {
         "instances": "C101,C201,R101,R201,RC101,RC205",
         "sensitivity_instances": "R101,RC205",
         "replications": 2,
-        "evaluations": 200,
+        "evaluations": 100,
+        "sizes": [10],
     },
 }
 GENERATED = Path("book", "chapters")

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import papermill
+import zmq
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
@@ -17,13 +18,15 @@ class _OwnPython(AsyncKernelManager):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
+        if zmq.has("curve"):  # or else the kernel warns about its unencrypted sockets
+            self.transport_encryption = "auto"
 
 
 def execute(source: Path, target: Path, parameters: dict[str, Any], folder: Path) -> Any:
     """The executed notebook. Progress and warnings from its cells go to the terminal as well."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
     try:
-        notebook = papermill.execute_notebook(
+        return papermill.execute_notebook(
             source,
             target,
             parameters,
@@ -39,4 +42,3 @@ def execute(source: Path, target: Path, parameters: dict[str, Any], folder: Path
         raise InputError(
             f"{source.name}, cell {error.exec_count}: {cause} (see {target})"
         ) from None
-    return notebook

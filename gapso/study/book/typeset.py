@@ -41,7 +41,7 @@ def typeset(
 
 def _typeset_cell(cell: Any, parts: Path) -> Iterator[Any]:
     if cell.cell_type != "code":
-        cell.source = link(cell.source)
+        cell.source = link(cell.source).replace("](../book/", "](../")
         yield cell
         return
     shown = [output for output in cell.outputs if "gapso" in output.get("metadata", {})]
@@ -81,7 +81,8 @@ def _typeset_output(output: Any, parts: Path) -> str:
     filename = f"{label}.{about['suffix']}"
     encoded = output.data["text/html"].split("base64,")[1].split('"')[0]
     (parts / filename).write_bytes(base64.b64decode(encoded))
-    return f"```{{figure}} parts/{filename}\n:name: {label}\n:alt: {about['alt']}\n\n{caption}\n```"
+    image = f"```{{image}} parts/{filename}\n:alt: {about['alt']}\n```"
+    return f"({label})=\n:::{{div}} picture\n{image}\n\n{caption}\n:::"
 
 
 def _raw(html: str) -> str:
