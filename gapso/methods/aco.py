@@ -47,9 +47,11 @@ def aco(
         colony = Colony(
             pheromone, initial, float(evaporation), float(greediness), int(beta), vehicles, appeal
         )
-        plans = make_plans(np.tile(everyone, (ants, 1)))
-        walk(search.problem, colony, plans, chance)
-        search.evaluate(plans, local_search)
+        orders = np.tile(everyone, (ants, 1))
+        for rows in search.slices(ants):
+            plans = make_plans(orders[rows])
+            walk(search.problem, colony, plans, chance)
+            search.evaluate(plans, local_search)
         deposit = first_cost / search.best_cost if search.best_cost else 1.0
         for route in search.best_routes:
             for leg in pairwise([0, *route, 0]):

@@ -24,6 +24,7 @@ from gapso.kernels.pricing import (
     route_ending_at,
 )
 from gapso.kernels.problem import prepare
+from gapso.methods.search import Search
 from gapso.methods.solving import solve, toy_instance
 from gapso.problem.errors import require_number
 from gapso.problem.instance import Instance, tolerance
@@ -74,8 +75,15 @@ def bound(
 
     master, pricer = _Master(instance), _Pricer(instance, time_left)
     centre, best = _first_prices(instance, master.fewest)
-    if seconds >= instance.customers / 250:  # good routes are a head start, given the time
-        master.add(solve(instance, "memetic", evaluations=100 * instance.customers).solution.routes)
+
+    def limit_head_start(search: Search) -> None:
+        search.stopped |= time_left() < 0.8 * seconds
+
+    # Good routes give the programme a head start.
+    first = solve(
+        instance, "memetic", evaluations=100 * instance.customers, observer=limit_head_start
+    )
+    master.add(first.solution.routes)
     converged, rounds, step = False, 0, 0.5
     while not converged and master.solve(time_left()):
         # Prices part of the way from the best so far to the programme's swing less than its own.
@@ -118,7 +126,10 @@ def _first_prices(instance: Instance, fewest: int) -> tuple[np.ndarray, float]:
 
 class _Pricer:
     def __init__(self, instance: Instance, time_left: Callable[[], float]) -> None:
-        self.problem, self.time_left = prepare(instance), time_left
+        # A bound must allow all that the check allows, which is a hair more than a search does.
+        room = float(instance.capacity + tolerance(instance.capacity))
+        self.problem, self.time_left = prepare(instance)._replace(capacity=room), time_left
+        self.problem.sites["due"] = instance.due + tolerance(instance.due)
         self.pricing, self.exact_labels = new_pricing(self.problem), 0
         # Comparing loads is dear, so the capacity is ignored until it is seen to matter.
         self.capacity_binds = not self.pricing.timed or math.isinf(instance.due[0])

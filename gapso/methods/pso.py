@@ -55,10 +55,11 @@ def pso(
     def evaluate(x: np.ndarray) -> np.ndarray:
         plans = make_plans(by_key(x[:, :customers]))
         points = x[:, customers:].reshape(swarm_size, vehicles, 2) * extent
-        nearest_vehicle(
-            search.problem, search.routes, plans, coordinates, points, np.empty(vehicles)
-        )
-        costs = search.evaluate(plans, local_search)
+        costs, scratch = np.full(swarm_size, np.inf), np.empty(vehicles)
+        for rows in search.slices(swarm_size):
+            part = Plans(plans.order[rows], plans.vehicle[rows])
+            nearest_vehicle(search.problem, search.routes, part, coordinates, points[rows], scratch)
+            costs[rows] = search.evaluate(part, local_search)
         if write_back:
             _centre_points(points, plans, coordinates)
             x[:, customers:] = (points / np.where(extent, extent, 1)).reshape(swarm_size, -1)

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from gapso.kernels.routes import UNSERVED, empty_routes
 from gapso.problem.instance import Instance
 
 LONGEST_CALL = 0.01  # seconds in one kernel call, so that time limits and Ctrl-C are heeded
+CUSTOMERS_PER_BUILD = 5000
 
 
 class Improvement(NamedTuple):
@@ -76,6 +77,13 @@ class Search:
         return (
             min(evaluations, self._evaluations - self.spent) if self._evaluations else evaluations
         )
+
+    def slices(self, rows: int) -> Iterator[slice]:
+        """Parts of a population that can be built between two looks at the clock."""
+        size = max(1, CUSTOMERS_PER_BUILD // self.instance.customers)
+        for first in range(0, rows, size):
+            if not self.done:
+                yield slice(first, first + size)
 
     def evaluate(self, plans: Plans, local_search: bool) -> np.ndarray:
         """Turn plans into feasible routes, in place, at one evaluation each; return their costs.

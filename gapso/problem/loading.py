@@ -1,6 +1,7 @@
 """From a name, a file or a DataFrame to an instance."""
 
 import os
+import warnings
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -57,6 +58,8 @@ def load(
 def _locate(source: "str | os.PathLike[str]") -> Path:
     name = os.fspath(source)
     if isinstance(source, str) and name.upper() in instance_files():
+        if os.path.isfile(name):
+            warnings.warn(f"{name} is the package's instance; your file is ./{name}", stacklevel=3)
         return instance_files()[name.upper()]
     path = Path(os.path.expanduser(name))
     if name.upper() in groups() and not os.path.isfile(path):
@@ -117,18 +120,19 @@ def _build(name: str, sites: Sites, customers: int | None, rounding: str) -> Ins
         raise InputError(f"{origins[error.site]}: {error}") from None
 
 
-def expand(selection: object) -> list[str | Instance]:
+def expand(selection: object) -> list[str | os.PathLike | Instance]:
     """The instances in a name, a group, a path, a list of those, or a text that lists them."""
-    if isinstance(selection, Instance):
+    if isinstance(selection, Instance | os.PathLike):
         return [selection]
     if isinstance(selection, list | tuple):
         members = [member for item in selection for member in expand(item)]
-    elif not isinstance(selection, str | os.PathLike):
+    elif not isinstance(selection, str):
         raise InputError(f"instances must be names, groups or paths, not {selection!r}")
-    elif (text := os.fspath(selection).strip()).upper() in groups():
+    elif (text := selection.strip()).upper() in groups():
         members = list(groups()[text.upper()])
     elif os.path.isfile(text) or not ("," in text or text.startswith("[")):
-        members = [text.upper() if text.upper() in instance_files() else text]
+        is_name = text.upper() in instance_files() and not os.path.isfile(text)
+        members = [text.upper() if is_name else text]
     else:  # papermill hands over "R101,C201" and "[R101, C201]" as text
         items = [item.strip(" '\"") for item in text.strip("[]").split(",")]
         members = expand([item for item in items if item])

@@ -18,24 +18,19 @@ LADDER: Settings = {
     for decoder in (["vehicle"] if rung == "local search" else READINGS)
 }
 
-# The article's three contributions, and what takes the place of each.
-REMOVALS: dict[str, Settings] = {
-    "real encoding": {"integer keys": {"decoder": "integer"}},
-    "falling inertia": {
-        "constant inertia": {"inertia": 0.65},
-        "no inertia weight": {"inertia": 1.0},
-    },
-    "crossover": {"no crossover": {"crossover": False}},
+# What takes the place of each of the article's three contributions.
+REMOVALS: Settings = {
+    "integer keys": {"decoder": "integer"},
+    "constant inertia": {"inertia": 0.65},
+    "no inertia weight": {"inertia": 1.0},
+    "no crossover": {"crossover": False},
 }
 
 
 def ablations(local_search: bool) -> Settings:
     """The whole algorithm, each contribution taken out, and the control."""
     switches = {} if local_search else BARE
-    variants: Settings = {"complete": {}}
-    variants |= {
-        label: settings for removal in REMOVALS.values() for label, settings in removal.items()
-    }
+    variants: Settings = {"complete": {}, **REMOVALS}
     control = {"random": {"method": "random", "local_search": local_search}}
     return {label: settings | switches for label, settings in variants.items()} | control
 

@@ -1,6 +1,7 @@
 """Instances × methods × seeds: take what the stores have, and compute the rest."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import closing
 from pathlib import Path
@@ -13,8 +14,15 @@ from gapso.problem.catalogue import class_of
 from gapso.problem.errors import InputError, require_number
 from gapso.problem.loading import load_all, reference_distance
 from gapso.study.progress import progress_bar
-from gapso.study.runs import Run
-from gapso.study.store import PublishedStore, Record, WorkingStore, default_folder, report_damage
+from gapso.study.runs import Run, same_outcome
+from gapso.study.store import (
+    PublishedStore,
+    Record,
+    WorkingStore,
+    default_folder,
+    published_store,
+    report_damage,
+)
 from gapso.study.workers import as_finished
 
 Methods = str | Iterable[str] | Mapping[str, Mapping[str, Any]]
@@ -53,7 +61,24 @@ def run(
     """
     grid = plan(instances, methods, replications, seed, evaluations)
     working = WorkingStore(Path(store) if store else default_folder())
-    return complete(grid, working, PublishedStore(), jobs, scheduler)
+    published = published_store()
+    runs = complete(grid, working, published, jobs, scheduler)
+    for row in runs.index[runs["source"] != "computed"][:1]:
+        replay(grid[row][1], runs["source"][row], working, published)
+    return runs
+
+
+def replay(run: Run, source: str, working: WorkingStore, published: PublishedStore | None) -> bool:
+    """Repeat a stored run, and warn if it has changed. A run's key does not cover the code."""
+    record = (published if published and source == "published" else working).get(run.key)
+    same = record is not None and same_outcome(record, run.compute())
+    if not same:
+        warnings.warn(
+            f"{run.name} no longer gives its {source} result. If you changed a method, "
+            "use an empty store and set GAPSO_PUBLISHED=0, or build with `gapso book --fresh`",
+            stacklevel=2,
+        )
+    return same
 
 
 def plan(

@@ -1,10 +1,7 @@
 """A notebook's set-up: its parameters checked, its runs fetched and accounted for."""
 
 import ast
-import os
 import random
-import warnings
-from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
@@ -14,10 +11,11 @@ from IPython import get_ipython
 from gapso.problem.errors import InputError, unknown
 from gapso.problem.loading import load_all
 from gapso.study import show
-from gapso.study.grid import Methods, complete, plan
-from gapso.study.runs import Run, same_outcome
+from gapso.study.grid import Methods, complete, plan, replay
+from gapso.study.ledger import note, replays_of, sources_of
+from gapso.study.runs import Run
 from gapso.study.statistics import with_gaps
-from gapso.study.store import PublishedStore, WorkingStore, default_folder, to_json
+from gapso.study.store import WorkingStore, default_folder, published_store
 from gapso.study.style import RC
 
 REPLAYS = 5  # for each grid
@@ -76,7 +74,7 @@ class Study:
         plan(methods="gapso", **self._settings)  # a bad value should stop the first cell
         self._workers = jobs, scheduler
         self._working = WorkingStore(default_folder())
-        self._published = None if os.environ.get("GAPSO_PUBLISHED") == "0" else PublishedStore()
+        self._published = published_store()
         self._entries: list[dict[str, Any]] = []
 
     def run(self, methods: Methods, **other_settings: Any) -> pd.DataFrame:
@@ -98,42 +96,31 @@ class Study:
                 "key": run.key,
                 "source": source,
                 "seed": run.seed,
-                "name": _name(run),
+                "name": show.listed([run.name]),
                 "replay": replays.get(run.key),
             }
             for (_, run), source in rows
             if run.storable
         ]
         self._entries += entries
-        if ledger := os.environ.get("GAPSO_LEDGER"):
-            with Path(ledger).open("a", encoding="utf-8") as file:
-                file.writelines(to_json(entry) + "\n" for entry in entries)
+        note(entries)
         return with_gaps(runs)
 
     def _replay(self, run: Run, source: str) -> bool:
-        store = self._published if self._published and source == "published" else self._working
-        record = store.get(run.key)
-        same = record is not None and same_outcome(record, run.compute())
+        same = replay(run, source, self._working, self._published)
         if not same:
-            message = (
-                f"{_name(run)} no longer gives its {source} result, so the stored numbers "
-                "may not be this code's. Rebuild with `gapso book --fresh`."
+            show.text(
+                f"> **Replay differs.** {show.listed([run.name])} no longer gives its {source} "
+                "result, so these numbers may be outdated. Rebuild with `gapso book --fresh`."
             )
-            warnings.warn(message, stacklevel=3)
-            show.text(f"> **Replay differs.** {message}")
         return same
 
     def account(self) -> None:
         """Say where this page's runs came from."""
-        sources = {entry["key"]: entry["source"] for entry in reversed(self._entries)}
-        computed = list(sources.values()).count("computed")
-        replays = {e["key"]: e["replay"] for e in self._entries if e["replay"] is not None}
+        sources, replays = sources_of(self._entries), replays_of(self._entries)
+        computed, same = list(sources.values()).count("computed"), sum(e["replay"] for e in replays)
         show.text(
             f"*Runs behind this page: {len(sources):,}, each passed through the plain check again. "
             f"Computed just now: {computed:,}. Read from a store: {len(sources) - computed:,}. "
-            f"Replayed: {len(replays)}, with the same result: {sum(replays.values())}.*"
+            f"Replayed: {len(replays)}, with the same result: {same}.*"
         )
-
-
-def _name(run: Run) -> str:
-    return f"{run.method} on {show.listed([run.instance.name])} with seed {run.seed}"

@@ -27,6 +27,10 @@ class Run:
         """A function has no lasting identity, so a run with one is never stored."""
         return not any(map(callable, self.parameters.values()))
 
+    @property
+    def name(self) -> str:
+        return f"{self.method} on {self.instance.name} with seed {self.seed}"
+
     @cached_property
     def key(self) -> str:
         if not self.storable:

@@ -33,6 +33,10 @@ def default_folder(parent: Path = Path()) -> Path:
     return Path(os.environ.get("GAPSO_STORE") or parent / "gapso-runs").absolute()
 
 
+def published_store() -> "PublishedStore | None":
+    return None if os.environ.get("GAPSO_PUBLISHED") == "0" else PublishedStore()
+
+
 def to_json(value: object, sort_keys: bool = False) -> str:
     return json.dumps(value, separators=(",", ":"), sort_keys=sort_keys, default=np.generic.item)
 

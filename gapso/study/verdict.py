@@ -8,7 +8,7 @@ import pandas as pd
 
 from gapso.problem.solution import Solution
 from gapso.study import tables
-from gapso.study.designs import READINGS, REMOVALS
+from gapso.study.designs import READINGS
 from gapso.study.statistics import (
     BETTER,
     UNDECIDED,
@@ -20,8 +20,9 @@ from gapso.study.statistics import (
 
 REPLICATED, PARTLY, NOT_REPLICATED = "replicated", "partly", "not replicated"
 UNTESTABLE = "cannot be tested"
-FEWEST_INSTANCES = 10  # with fewer, even a clean sweep could not be significant after correction
+FEWEST_INSTANCES = 10  # with fewer, hardly even a clean sweep is significant after correction
 RELATIONS = {BETTER: "better than", WORSE: "worse than", UNDECIDED: f"{UNDECIDED} from"}
+ASSERTED = "asserted; no experiment isolates it"
 RIVALS = ("ga", "pso", "aco")
 
 
@@ -65,7 +66,6 @@ def ranking(runs: pd.DataFrame, measure: str = "gap") -> pd.DataFrame:
 def verdicts(evidence: Evidence) -> pd.DataFrame:
     runs, printed = evidence.runs, tables.printed(2)
     timed = runs.assign(seconds=seconds_to_common_quality(runs))
-    bare = {"without": evidence.ablations["without"]}  # local search would drown an encoding's cost
     findings = {
         "It comes close to the best distances known": _quality(evidence),
         "It reaches most best-known distances": _matches(evidence),
@@ -85,14 +85,12 @@ def verdicts(evidence: Evidence) -> pd.DataFrame:
             {"vehicles per run": runs},
             "vehicles",
         ),
-        "Real encoding takes less time than integers": _contribution(
-            bare, "real encoding", "cpu_seconds"
-        ),
+        "Real encoding lightens the computation": _encoding(evidence.ablations["without"]),
         "Falling inertia improves the search": _contribution(
-            evidence.ablations, "falling inertia", "gap"
+            evidence.ablations, "constant inertia"
         ),
-        "Crossover improves the search": _contribution(evidence.ablations, "crossover", "gap"),
-        "It found a new best solution for RC205": _new_best(evidence.rc205),
+        "Crossover improves the search": _contribution(evidence.ablations, "no crossover"),
+        "Its solution for RC205 is the best known": _new_best(evidence.rc205),
         "The best-known column is attainable": _best_known(),
         "A run takes a fraction of a second": Finding(
             f"{tables.printed(4)['gapso'].min()}–{tables.printed(4)['gapso'].max()} ms",
@@ -159,15 +157,24 @@ def _against_rivals(printed: str, settings: dict[str, pd.DataFrame], measure: st
     )
 
 
-def _contribution(ablations: dict[str, pd.DataFrame], name: str, measure: str) -> Finding:
+def _contribution(ablations: dict[str, pd.DataFrame], variant: str) -> Finding:
     outcomes = {
-        f"{setting} local search": compare(runs, "complete", measure).loc["complete", "outcome"][
-            list(REMOVALS[name])
-        ]
+        f"{setting} local search": compare(runs, "complete").loc["complete", "outcome"][[variant]]
         for setting, runs in ablations.items()
     }
     instances = min(runs["instance"].nunique() for runs in ablations.values())
-    return _finding("asserted; no experiment isolates it", outcomes, instances)
+    return _finding(ASSERTED, outcomes, instances)
+
+
+def _encoding(bare_runs: pd.DataFrame) -> Finding:
+    """Our integer keys do more work by design, so their time can confirm nothing."""
+    seconds = per_instance(bare_runs, "cpu_seconds").mean()
+    return Finding(
+        ASSERTED,
+        f"our real keys take {seconds['complete'] / seconds['integer keys']:.2f} times the time of "
+        "our integer keys; the article defines neither",
+        UNTESTABLE,
+    )
 
 
 def _finding(printed: str, outcomes: dict[str, pd.Series], instances: int) -> Finding:
@@ -187,7 +194,9 @@ def _new_best(ours: Solution) -> Finding:
     beaten = ours.feasible and ours.distance < claimed - 0.005
     return Finding(
         f"{claimed:.2f}",
-        f"checked routes of {ours.distance:.2f} exist" if ours.feasible else "no routes found",
+        f"checked routes of {ours.distance:.2f} exist (whether they were known in 2015 is open)"
+        if ours.feasible
+        else "no routes found",
         NOT_REPLICATED if beaten else UNTESTABLE,
     )
 

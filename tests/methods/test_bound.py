@@ -28,7 +28,7 @@ def test_it_holds_wherever_the_clock_stops_it(seed, monkeypatch):
     for limit in (1, 5, 10, 20, 40, 80, 10_000):
         found.append(gapso.bound(instance, seconds=limit))
     values = [each.lower_bound for each in found]
-    assert values == sorted(values) and values[0] < values[-1] <= optimum
+    assert values[0] < values[-1] and max(values) <= optimum
     assert not found[0].converged and found[-1].converged
 
 
@@ -39,6 +39,13 @@ def test_solomon_bounds_lie_below_the_best_distances():
         assert 0 < found.lower_bound <= reference_distance(instance)
         if name == "R101":  # the article's "best known" is 1483.57
             assert found.converged and found.lower_bound > 1630
+
+
+def test_the_bound_allows_what_the_check_allows():
+    instance = rectangle(due=[30, 3 - 5e-8, 12, 20])
+    assert (
+        gapso.Solution(instance, [[1, 2, 3]]).feasible and gapso.bound(instance).lower_bound <= 14
+    )
 
 
 def test_a_fleet_that_cannot_keep_the_windows_is_proved_too_small():

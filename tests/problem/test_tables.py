@@ -82,7 +82,7 @@ def test_names_and_clock_times_reach_the_schedule():
 
 def test_the_fleet_is_read_from_above_the_table_or_from_a_column():
     assert gapso.load(FIXTURES / "bakery.txt").capacity == 50
-    stated = load("Capacity:,60\nVehicles,4\n" + CLEAN, capacity=None, vehicles=None)
+    stated = load("Capacity:,60\nFleet size,4\n" + CLEAN, capacity=None, vehicles=None)
     assert (stated.capacity, stated.vehicles) == (60, 4)
     assert load("x,y,demand,capacity\n0,0,0,7\n1,1,1,\n", capacity=None).capacity == 7
 
@@ -110,6 +110,14 @@ BAD = {
         "DUE DATE", "due (min)"
     ),
     "line 11: 'Total' looks like a row of totals": CLEAN + "Total,9,9,9,500,900,9",
+    "line 3: a quotation mark": 'x,y,demand,name\n0,0,0,a\n1,2,5,"b\n3,4,5,c\n',
+    "not pickups or 'collection'": "x,y,demand,type\n0,0,0,depot\n1,2,5,Collection",
+    "line 11: no demand and the depot's hours": CLEAN + "10,5,5,0,480,1020,0",
+    "line 1: gapso does not model limits": "Max route duration,480\n" + CLEAN,
+    "the times are in different": (
+        "x,y,demand,from,to,service (in hours)\n0,0,0,8:00,9:00,0\n1,1,1,8:00,9:00,.5"
+    ),
+    "line 3: only 3 of 4": "x y demand note\n0 0 0 a\n1 5 b\n",
     "the file is empty": " \n",
     "no table found": "hello\n",
     "not a readable xlsx": workbook(clock_rows())[:500],
@@ -121,6 +129,11 @@ BAD = {
 def test_bad_input_names_the_file_the_line_and_the_cause(cause):
     message = refusal(load, BAD[cause])
     assert message.startswith("problem.dat: ") and cause in message and "\n" not in message
+
+
+def test_a_fleet_in_other_words_is_not_dropped_silently():
+    with pytest.warns(UserWarning, match="line 1 is taken for a title"):
+        load("3 vehicles\n" + CLEAN)
 
 
 def test_bad_options():

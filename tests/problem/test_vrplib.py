@@ -90,6 +90,7 @@ BAD = {
     "without TIME_WINDOW_SECTION": PLANE.split("TIME_WINDOW")[0],
     "line 19: the file ends in mid-line": PLANE.split("0\nDEPOT")[0],
     "line 15: duplicate id 2": PLANE.replace("3 5", "2 5"),
+    "41,125 is ambiguous": PLANE.replace("2 3 4", "2 41,125 49,5"),
     "has 2 nodes": PLANE.replace("3 5\n", ""),
     "line 18: customer 1 (id '2'): the window closes": PLANE.replace("10 20", "20 10"),
     "exceed the limit": PLANE.replace("DIMENSION : 3", "DIMENSION : 1000000"),

@@ -79,9 +79,17 @@ def test_a_damaged_record_is_reported_and_recomputed(damage):
     assert sorted(after["source"]) == ["computed", "stored"] and routes(after) == routes(before)
 
 
+def test_a_changed_method_is_noticed(monkeypatch):
+    gapso.run("R101", "random", **SMALL)
+    monkeypatch.setattr("gapso.methods.encoding.by_key", lambda keys: 1 + (-keys).argsort())
+    with pytest.warns(UserWarning, match="no longer gives its stored result"):
+        gapso.run("R101", "random", **SMALL)
+
+
 def test_a_newer_format_is_refused_and_kept(monkeypatch):
     with monkeypatch.context() as future:
         future.setattr(store, "FORMAT", 2)
+        future.setenv("GAPSO_PUBLISHED", "0")
         gapso.run("R101", **SMALL)
     assert "needs a newer gapso" in refusal(gapso.run, "R101", **SMALL)
     assert [json.loads(path.read_text())["format"] for path in stored()] == [2, 2]

@@ -4,6 +4,7 @@ import csv
 import io
 import warnings
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -29,6 +30,16 @@ class Grid(NamedTuple):
     header: Row
     rows: list[Row]
     decimal_mark: str | None  # what "1.234" means when no other number tells
+    aligned: bool = False  # whether spaces separate the cells
+
+
+@contextmanager
+def at(row: Row) -> Iterator[None]:
+    """Say where an error is."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{row.origin}: {error}") from None
 
 
 def _find_table(rows: Iterable[Row], decimal_mark: str | None) -> Grid | None:
@@ -64,13 +75,19 @@ def from_text(lines: list[str]) -> Grid:
             raise InputError(
                 f"line {len(lines)}: the last line is incomplete; is the file cut off?"
             )
-    return grid
+    return grid._replace(aligned=True)
 
 
 def _delimited(lines: list[str], delimiter: str) -> Iterator[Row]:
     reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
+            swallowed = [part for cell in cells for part in cell.split("\n")[1:]]
+            if len(cells) > 1 and any(
+                part.count(delimiter) >= max(2, len(cells) - 1) for part in swallowed
+            ):
+                start = reader.line_num - len(swallowed) + cells[-1].endswith("\n")
+                raise InputError(f"line {start}: a quotation mark is never closed")
             if is_header(list(cells)) or not (cells and cells[0].startswith("# ")):
                 yield Row(f"line {reader.line_num}", list(cells))
     except csv.Error as error:

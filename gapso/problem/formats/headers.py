@@ -20,7 +20,7 @@ FIELDS = {
     "due": f"{_WINDOW}?(due|latest|late|closes?|closing|end|to|until|deadline){_MOMENT}?",
     "service": "(service|unloading|stop)(time|duration|minutes|min)|service|duration",
     "capacity": "(vehicle|truck)?capacity",
-    "vehicles": "(num|numberof)?vehicles|fleet(size)?",
+    "vehicles": "(num|numberof)?(vehicles|trucks)(available)?|vehiclenumber|fleet(size)?",
     "kind": f"{_WHO}?(type|kind|role)|(is)?depot",
 }
 NOT_MODELLED = {
@@ -55,11 +55,11 @@ def meaning(heading: object) -> str | None:
 
 
 def time_unit(heading: object) -> str | None:
-    """ "h", "m" or "s", if the heading names hours, minutes or seconds."""
+    """The first letter of the unit of time that a heading names, if any."""
     for match in UNIT.finditer(folded(heading)):
-        unit = "".join(filter(None, match.groups()))
-        if re.fullmatch(r"h|hrs?|hours?|min|mins|minutes?|s|secs?|seconds?", unit):
-            return unit[0]
+        words = r"\b(h|hrs?|hours?|mins?|minutes?|s|secs?|seconds?|days?)\b(?!:)"
+        if unit := re.search(words, "".join(filter(None, match.groups()))):
+            return unit[0][0]
     return None
 
 

@@ -2,14 +2,13 @@
 
 import re
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import numpy as np
 
 from gapso.problem.errors import InputError
 from gapso.problem.formats.cells import decimal_mark, read_clock, read_number, text_of
-from gapso.problem.formats.grids import Grid, Row
+from gapso.problem.formats.fleet import read_fleet
+from gapso.problem.formats.grids import Grid, Row, at
 from gapso.problem.formats.headers import NOT_MODELLED, folded, meaning, time_unit
 from gapso.problem.formats.sites import Sites
 from gapso.problem.instance import require_size
@@ -23,23 +22,17 @@ NUMBERS = {
     "service": "the service time",
 }
 TIMES = ("ready", "due", "service")
-FLEET = ("capacity", "vehicles")
+KINDS = (
+    r"|customers?|clients?|deliver(y|ies)|stop|depot|warehouse|hub|yes|no|true|false|x|[01](\.0)?"
+)
 Record = dict[str, object]
 
 
-@contextmanager
-def _at(row: Row) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{row.origin}: {error}") from None
-
-
 def read_table(grid: Grid) -> Sites:
-    with _at(grid.header):
+    with at(grid.header):
         columns = _columns(grid)
         require_size(len(grid.rows) - 1)
-    records = [_record(row, columns, len(grid.header.cells)) for row in grid.rows]
+    records = [_record(row, columns, grid) for row in grid.rows]
     cells = [record.get(field) for record in records for field in NUMBERS]
     mark = decimal_mark(cells, grid.decimal_mark)
     if mark == grid.decimal_mark == "." and not any("." in text_of(cell) for cell in cells):
@@ -54,15 +47,16 @@ def read_table(grid: Grid) -> Sites:
         raise InputError(f"{grid.header.origin}: the times are in different units; use minutes")
     values: list[list[float]] = []
     for row, record in zip(rows, records, strict=True):
-        with _at(row):
+        with at(row):
             values.append(_values(record, mark, clock, is_depot=not values))
     x, y, demand, ready, due, service = np.array(values).T
     twins = (demand == 0) & (service == 0) & (ready == ready[0]) & (due == due[0]) & (due < np.inf)
-    if twins[0] and twins[1] and not twins.all():
+    if twins[0] and twins[1:].any() and demand.any():
         raise InputError(
-            f"{rows[1].origin}: no demand and the depot's hours; several depots are not modelled"
+            f"{rows[np.flatnonzero(twins)[1]].origin}: no demand and the depot's hours; "
+            "several depots are not modelled"
         )
-    fleet = _fleet(grid, records, mark)
+    fleet = read_fleet(grid, records, mark)
     return Sites(
         [labels[site] for site in order],
         {"demand": [row.origin for row in rows]},
@@ -115,12 +109,13 @@ def _holds_numbers(rows: list[Row], column: int) -> bool:
     return any(re.fullmatch(r"\d[\d\s.,:apm–-]*", cell, re.I) for cell in cells)
 
 
-def _record(row: Row, columns: dict[str, int], width: int) -> Record:
+def _record(row: Row, columns: dict[str, int], grid: Grid) -> Record:
+    width = len(grid.header.cells)
     if any(map(text_of, row.cells[width:])):
         raise InputError(f"{row.origin}: more values than the {width} headings")
-    # Text rows keep their empty cells; only a workbook drops those at the end.
+    # Without separators for empty cells, a missing value would shift its neighbours.
     needed = 1 + max(column for field, column in columns.items() if field in NUMBERS)
-    if len(row.cells) < needed and row.origin.startswith("line"):
+    if len(row.cells) < (width if grid.aligned else needed) and row.origin.startswith("line"):
         raise InputError(
             f"{row.origin}: only {len(row.cells)} of {width} values; is one missing, "
             "or the file cut off?"
@@ -153,11 +148,15 @@ def _depot(rows: list[Row], records: list[Record]) -> int:
     """Of the rows without demand: one called a depot, the first row, or one numbered 0 or 1."""
     called, numbered = [], {}
     for site, record in enumerate(records):
-        if re.search("pickup|pick-up|backhaul", folded(record.get("kind"))):
-            raise InputError(f"{rows[site].origin}: gapso does not model pickups")
+        if not re.fullmatch(KINDS, kind := folded(record.get("kind"))):
+            raise InputError(
+                f"{rows[site].origin}: gapso models a depot and deliveries, not pickups or "
+                f"{kind!r}; if all are deliveries, remove that column"
+            )
         if not text_of(record["demand"]).strip("0.,"):
             names = " ".join(folded(record.get(field)) for field in ("id", "name", "kind"))
-            if re.search(r"(?<![a-z])(depot|warehouse)(?![a-z])|\b(true|yes)$", names):
+            flagged = kind in ("true", "yes", "x", "1", "1.0")
+            if flagged or re.search(r"(?<![a-z])(depot|warehouse|hub)(?![a-z])", names):
                 called.append(site)
             numbered[_identifier(record.get("id"))] = site
     if len(called) > 1:
@@ -183,34 +182,3 @@ def _values(record: Record, mark: str | None, clock: bool, is_depot: bool) -> li
             if clock and field in ("ready", "due"):
                 raise InputError(f"{what} {text_of(cell)} is a number among clock times")
     return [values[field] for field in NUMBERS]
-
-
-def _fleet(grid: Grid, records: list[Record], mark: str | None) -> dict[str, float]:
-    """The capacity and the number of vehicles, from above the table or from columns of it."""
-    stated: list[tuple[Row, str, object]] = []
-    lines = [" ".join(map(folded, row.cells)).strip() for row in grid.preamble]
-    for place, (row, line) in enumerate(zip(grid.preamble, lines, strict=True)):
-        names = re.findall(r"number|vehicles|capacity", line)
-        if len(names) == 2 and not re.search(r"\d", line):  # Solomon's: the values stand below
-            below = "".join(lines[place + 1 : place + 2]).split()
-            if len(below) != 2:
-                raise InputError(f"{row.origin}: two numbers must follow on the next line")
-            pairs = list(zip(names, below, strict=True))
-            row = grid.preamble[place + 1]
-        else:
-            pairs = re.findall(
-                r"(capacity|vehicles|vehicle number)[\s:=]+(-?\d(?:[\d.,]| (?=\d{3}))*(?<=\d))",
-                line,
-            )
-        stated += [(row, name if name == "capacity" else "vehicles", cell) for name, cell in pairs]
-    for row, record in zip(grid.rows, records, strict=True):
-        stated += [(row, field, record[field]) for field in FLEET if text_of(record.get(field))]
-    fleet: dict[str, float] = {}
-    for row, field, cell in stated:
-        with _at(row):
-            value = read_number(cell, f"the {field}", mark)
-            if value <= 0 or (field == "vehicles" and not value.is_integer()):
-                raise InputError(f"the {field} cannot be {value:g}")
-            if fleet.setdefault(field, value) != value:
-                raise InputError(f"a second {field}; different kinds of vehicle are not modelled")
-    return fleet

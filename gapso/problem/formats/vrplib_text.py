@@ -140,7 +140,7 @@ def _setting(name: str, value: str) -> str | float:
         feature = f"{name} {value}".strip()
         meaning = {"GEO": " (latitude and longitude)", "GEOM": " (latitude and longitude)"}
         raise InputError(f"gapso does not model {feature}{meaning.get(value, '')}")
-    number = read_number(value, name)
+    number = _number(value, name)
     whole = name in ("DIMENSION", "VEHICLES")
     if number < 0 or (number == 0 and name != "SERVICE_TIME") or (whole and number % 1):
         raise InputError(f"{name} cannot be {number:g}")
@@ -149,8 +149,13 @@ def _setting(name: str, value: str) -> str | float:
     return number
 
 
+def _number(word: str, what: str) -> float:
+    """The format has decimal points, so "1,234" could mean either thing."""
+    return read_number(word, what, None if "," in word else ".")
+
+
 def _numbers(number: int, line: str) -> list[float]:
-    return [read_number(word, f"line {number}: a value") for word in line.split()]
+    return [_number(word, f"line {number}: a value") for word in line.split()]
 
 
 def _node_rows(name: str, section: Lines, size: int) -> dict[int, tuple[int, str]]:

@@ -43,7 +43,7 @@ def build(folder: Path, profile: str, fresh: bool, overrides: dict[str, str]) ->
     require_choice("profile", profile, PROFILES)
     root = study_root(folder)
     lay_out(root)
-    toc = yaml.safe_load((root / "book" / "_toc.yml").read_text(encoding="utf-8"))
+    toc, config = (_read_yaml(root / "book" / name) for name in ("_toc.yml", "_config.yml"))
     names = [name for name in _chapter_names(toc) if name != provenance.PAGE]
     sources = {name: root / "notebooks" / f"{name}.ipynb" for name in names}
     declared = {name: _declared_parameters(path) for name, path in sources.items()}
@@ -62,7 +62,7 @@ def build(folder: Path, profile: str, fresh: bool, overrides: dict[str, str]) ->
         print(f"Executing {source.name}", file=sys.stderr, flush=True)
         with _environment(
             GAPSO_STORE=str(store),
-            GAPSO_PUBLISHED="1" if store == home_store else "0",
+            GAPSO_PUBLISHED=os.environ.get("GAPSO_PUBLISHED", "1") if store == home_store else "0",
             GAPSO_LEDGER=str(chapters / f"{name}.ledger"),
         ):
             chosen = {key: value for key, value in parameters.items() if key in declared[name]}
@@ -73,7 +73,7 @@ def build(folder: Path, profile: str, fresh: bool, overrides: dict[str, str]) ->
     typeset(executed, chapters, account.notice(), repository)
     account.write(time.perf_counter() - started)
     print(account.summary(), file=sys.stderr)
-    _render(root / "book", repository.theme_options() if repository else {})
+    _render(root / "book", config, repository.theme_options() if repository else {})
     if fresh and store.exists():
         for record in (path for path in store.iterdir() if path.is_file()):
             record.replace(home_store / record.name)
@@ -103,6 +103,13 @@ def lay_out(root: Path) -> None:
             copied += 1
     if copied:
         print(f"Laid out {copied} files in book/ and notebooks/, yours to edit", file=sys.stderr)
+
+
+def _read_yaml(path: Path) -> dict[str, Any]:
+    try:
+        return dict(yaml.safe_load(path.read_bytes()) or {})
+    except (yaml.YAMLError, TypeError, ValueError) as error:
+        raise InputError(f"{path}: not valid YAML ({' '.join(str(error).split())})") from None
 
 
 def _chapter_names(entry: object) -> Iterator[str]:
@@ -156,8 +163,7 @@ def _environment(**variables: str) -> Iterator[None]:
         os.environ.update(before)
 
 
-def _render(book: Path, theme_options: dict[str, Any]) -> None:
-    config = yaml.safe_load((book / "_config.yml").read_text(encoding="utf-8"))
+def _render(book: Path, config: dict[str, Any], theme_options: dict[str, Any]) -> None:
     for section, options in theme_options.items():
         config[section] = config.get(section, {}) | options
     derived = book / GENERATED.name / "_config.yml"

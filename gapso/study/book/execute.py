@@ -9,6 +9,7 @@ import papermill
 import zmq
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
 
 from gapso.problem.errors import InputError
 
@@ -42,3 +43,5 @@ def execute(source: Path, target: Path, parameters: dict[str, Any], folder: Path
         raise InputError(
             f"{source.name}, cell {error.exec_count}: {cause} (see {target})"
         ) from None
+    except DeadKernelError:
+        raise InputError(f"{source.name}: its Python process died (out of memory?)") from None

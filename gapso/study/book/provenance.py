@@ -5,18 +5,13 @@ import time
 from pathlib import Path
 
 from gapso.problem.catalogue import DATA
+from gapso.study.ledger import read_ledger, replays_of, sources_of
 from gapso.study.machine import describe_machine
 from gapso.study.runs import same_outcome
-from gapso.study.store import PublishedStore, Record, WorkingStore
+from gapso.study.store import PublishedStore, WorkingStore
 
 PAGE = "provenance"
 OVERHEADS = DATA / "benchmark" / "overheads.json"
-
-
-def read_ledger(path: Path) -> list[Record]:
-    """What a notebook's `Study` noted about each run that it asked for."""
-    lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
-    return [json.loads(line) for line in lines]
 
 
 class Account:
@@ -32,9 +27,8 @@ class Account:
         self.folder, self.profile, self.fresh, self.overrides = folder, profile, fresh, overrides
         self.pages = {name: read_ledger(folder / f"{name}.ledger") for name in names}
         entries = [entry for page in self.pages.values() for entry in page]
-        self.sources = {entry["key"]: entry["source"] for entry in reversed(entries)}
-        self.replays = {e["key"]: e for e in entries if e["replay"] is not None}
-        self.differing = [entry["name"] for entry in self.replays.values() if not entry["replay"]]
+        self.sources, self.replays = sources_of(entries), replays_of(entries)
+        self.differing = [entry["name"] for entry in self.replays if not entry["replay"]]
         self.reproduced: list[bool] = []
         if fresh:
             published, working = PublishedStore(), WorkingStore(store)
@@ -76,12 +70,10 @@ class Account:
         rows = []
         for name, entries in self.pages.items():
             if entries:
-                sources = list({e["key"]: e["source"] for e in reversed(entries)}.values())
+                sources = list(sources_of(entries).values())
                 counts = [sources.count(source) for source in ("published", "stored", "computed")]
                 rows.append([f"[]({name}.ipynb)", _ranges({e["seed"] for e in entries}), *counts])
-        replays = [
-            [e["name"], "same" if e["replay"] else "**differs**"] for e in self.replays.values()
-        ]
+        replays = [[e["name"], "same" if e["replay"] else "**differs**"] for e in self.replays]
         sections = [
             "# Provenance",
             self.notice(),
