@@ -37,7 +37,7 @@ SOLOMON_SECONDS = {
     "memetic": (0.1, 0.25, 0.5, 1, 10),
     "pyvrp": (0.1, 0.25, 0.5, 1, 2, 4, 10),
     "gapso": (0.1, 0.25, 1),
-    **dict.fromkeys(VARIANTS, (0.5,)),
+    **dict.fromkeys(VARIANTS, (0.25,)),
 }
 TIGHT_FLEETS = {"R101": 19, "R105": 14, "RC201": 4, "R206": 3}
 LARGE = 500  # customers
@@ -120,7 +120,7 @@ def measure(
     require_number("time_scale", time_scale, 0.01)
     programme: dict[str, dict[str, Any]] = {
         "solomon": SOLOMON_SECONDS,
-        "homberger": dict.fromkeys(("memetic", "pyvrp", "single chain"), (5,)),
+        "homberger": dict.fromkeys(("memetic", "pyvrp"), (5,)),
         "large": dict.fromkeys(("memetic", "pyvrp"), (30,)),
         "tight": dict.fromkeys(("memetic", "pyvrp"), (5,)),
     }
