@@ -8,16 +8,19 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 import psutil
 
 import gapso
-from gapso.problem.catalogue import HOME, groups
+from gapso.problem.catalogue import HOME
+from gapso.problem.loading import load_all
 from gapso.study.benchmark.generated import long_routes
 from gapso.study.book.provenance import OVERHEADS
 from gapso.study.machine import describe_machine
+from gapso.study.workers import as_finished
 
 
 def watch(*arguments: object, **environment: str) -> tuple[float, float]:
@@ -95,7 +98,9 @@ def large_problems(scratch: Path) -> list[list[str]]:
 
 
 def bounds() -> list[list[str]]:
-    found = [gapso.bound(gapso.load(name), seconds=10) for name in groups()["R1"] + groups()["RC1"]]
+    found = list(
+        as_finished([partial(gapso.bound, each, seconds=10) for each in load_all("R1,RC1")])
+    )
     median = statistics.median(bound.seconds for bound in found)
     measured = f"{sum(bound.converged for bound in found)} of {len(found)}; median {median:.1f} s"
     return [["R1 and RC1 bounds that converge within 10 s", measured, "most"]]

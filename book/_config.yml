@@ -20,6 +20,7 @@ sphinx:
   config:
     bibtex_reference_style: author_year
     bibtex_default_style: plain
+    default_role: code
     autodoc_typehints: none
     napoleon_use_ivar: true
     myst_heading_anchors: 2

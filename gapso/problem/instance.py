@@ -112,7 +112,7 @@ class Instance:
 
     @property
     def fleet(self) -> int:
-        """How many vehicles could be used: K, but never more than one per customer."""
+        """How many vehicles could be used, which is K but never more than one per customer."""
         return min(self.vehicles or self.customers, self.customers)
 
     @cached_property

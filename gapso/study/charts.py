@@ -61,7 +61,14 @@ def intervals(
         text = f"{entry[value]:.{0 if abs(entry[value]) >= 20 else 2}f}"
         anchor = np.fmax(entry["high"], entry[value]), row
         axes.annotate(
-            text, anchor, (7, 0), textcoords="offset points", va="center", color=INK, size=9
+            text.replace("-", "−"),
+            anchor,
+            (7, 0),
+            bbox={"fc": "white", "lw": 0, "pad": 1},
+            textcoords="offset points",
+            va="center",
+            color=INK,
+            size=9,
         )
     axes.set_yticks(range(len(table)), [str(label) for label in table.index.get_level_values(0)])
     axes.set_ylim(len(table) - 0.4, -0.6)
@@ -69,4 +76,4 @@ def intervals(
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="x")
     if "outcome" in table:
-        axes.axvline(0, color=GREY, lw=1)
+        axes.axvline(0, color=GREY, lw=1, zorder=1)

@@ -17,7 +17,6 @@ from gapso.study.progress import progress_bar
 from gapso.study.runs import Run, same_outcome
 from gapso.study.store import (
     PublishedStore,
-    Record,
     WorkingStore,
     default_folder,
     published_store,
@@ -118,32 +117,32 @@ def complete(
     if jobs is not None:
         require_number("jobs", jobs, 1, 4096, whole=True)
     runs = {run.key: run for _, run in grid}
-    records: dict[str, tuple[Record, str]] = {}
+    results: dict[str, tuple[Result, str]] = {}
     for key, run in runs.items():
         for source, store in (("published", published), ("stored", working)):
             if store and run.storable and (record := store.get(key)):
-                if run.result(record):
-                    records[key] = record, source
+                if result := run.result(record):
+                    results[key] = result, source
                     break
                 report_damage(f"the {source} run {key}")
-    missing = [run for key, run in runs.items() if key not in records]
+    missing = [run for key, run in runs.items() if key not in results]
     if not scheduler:  # here and once, rather than in every worker at the same time
         for run in missing:
             compile_kernels(run.method, run.parameters.get("decoder") == "split")
     finished = as_finished([run.compute for run in missing], jobs, scheduler)
     with closing(finished), progress_bar(f"{len(missing):,} runs", len(missing)) as bar:
         for record in finished:
-            if runs[record["key"]].storable:
+            run = runs[record["key"]]
+            if (result := run.result(record)) is None:
+                raise RuntimeError(f"the plain check contradicts {run.name}")
+            if run.storable:
                 working.put(record)
-            records[record["key"]] = record, "computed"
+            results[run.key] = result, "computed"
             bar.update()
-    return pd.DataFrame([_row(label, run, *records[run.key]) for label, run in grid])
+    return pd.DataFrame([_row(label, run, *results[run.key]) for label, run in grid])
 
 
-def _row(label: str, run: Run, record: Record, source: str) -> dict[str, Any]:
-    result: Result | None = run.result(record)
-    if result is None:
-        raise RuntimeError(f"the plain check contradicts the new run {run.key}")
+def _row(label: str, run: Run, result: Result, source: str) -> dict[str, Any]:
     solution, reference = result.solution, reference_distance(run.instance)
     return {
         "instance": run.instance.name,

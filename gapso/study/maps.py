@@ -27,7 +27,7 @@ def plot(solution: Solution) -> Figure:
             area, timeline = figure.subplots(1, 2, width_ratios=(2, 3))
             draw_map(area, solution)
         draw_timeline(timeline, solution)
-        figure.suptitle(repr(solution), x=0.01, ha="left")
+        figure.suptitle(repr(solution), x=0.01, ha="left", parse_math=False)  # $ stays text
     return figure
 
 

@@ -18,7 +18,7 @@ from gapso.study.statistics import with_gaps
 from gapso.study.store import WorkingStore, default_folder, published_store
 from gapso.study.style import RC
 
-REPLAYS = 5  # for each grid
+REPLAYS = 3  # for each grid
 INJECTED = "# Parameters\n"  # how papermill begins the cell that it adds
 
 

@@ -110,7 +110,7 @@ def table(
     ):
         heading = {"selector": f"th.col{place}", "props": "text-align: left"}
         style.set_table_styles([heading], overwrite=False)
-    wraps = " wordy-index" * any(len(str(row)) > WORDY for row in frame.index.get_level_values(0))
+    wraps = " wordy-index" * any(len(str(row)) > WORDY for row in frame.index)
     scrolls = " long" * (len(frame) > LONG)
     body = (
         f'<div class="scroller{wraps}{scrolls} tex2jax_ignore mathjax_ignore" tabindex="0">'

@@ -34,7 +34,7 @@ def default_folder(parent: Path = Path()) -> Path:
 
 
 def published_store() -> "PublishedStore | None":
-    return None if os.environ.get("GAPSO_PUBLISHED") == "0" else PublishedStore()
+    return None if os.environ.get("GAPSO_PUBLISHED") == "0" else _PUBLISHED_RUNS
 
 
 def to_json(value: object, sort_keys: bool = False) -> str:
@@ -108,3 +108,6 @@ class PublishedStore:
             write_text(path, "".join(lines))
         for path in set(self.folder.glob("*.jsonl")) - set(files):
             path.unlink()
+
+
+_PUBLISHED_RUNS = PublishedStore()  # read when first needed, and once

@@ -33,7 +33,6 @@ RC: Any = {
     "figure.constrained_layout.use": True,
     "savefig.dpi": 160,
     "font.size": 10,
-    "text.parse_math": False,  # a name may contain a dollar sign
     "axes.titlesize": 10.5,
     "axes.titlelocation": "left",
     "axes.spines.top": False,

@@ -1,6 +1,7 @@
 """The built book, as Chromium shows it. Run `make book` first."""
 
 import os
+import re
 import shutil
 from pathlib import Path
 from urllib.parse import unquote, urlparse
@@ -37,7 +38,7 @@ def test_the_book_is_built_and_the_readme_has_its_verdict():
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.stem)
 def test_page(browser, path):
     page, failures = browser.new_page(viewport={"width": 390, "height": 800}), []
-    page.route("http*://**", lambda route: route.abort())
+    page.route(re.compile("^https?:"), lambda route: route.abort())
     page.on("requestfailed", lambda request: failures.append(request.url))
     page.goto(path.as_uri(), wait_until="networkidle")
     page.wait_for_function(
@@ -47,7 +48,7 @@ def test_page(browser, path):
     assert page.locator("mjx-merror").count() == 0
     assert page.evaluate("[...document.images].every(image => image.naturalWidth && image.alt)")
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), "wider than a phone"
-    text = page.locator("article").inner_text()
+    text = page.locator("body").inner_text()
     assert not [debris for debris in ("np.float", "so far, ", "%|", "$$", "nan ") if debris in text]
     for address in map(urlparse, set(page.evaluate("[...document.links].map(link => link.href)"))):
         if address.scheme == "file":
