@@ -17,7 +17,6 @@ from gapso.problem.errors import InputError
 from gapso.problem.formats.files import write_text
 from gapso.problem.loading import expand, load_all, reference_distance
 from gapso.problem.solution import Solution
-from gapso.study.progress import progress_bar
 
 NOT_FEASIBLE = 1
 PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
@@ -33,17 +32,10 @@ def solve(arguments: Namespace) -> int:
         name: getattr(arguments, name) for name in ("seed", "evaluations", "seconds", "target")
     }
     _compile([arguments.method])
-    interrupted = False
-    with progress_bar(arguments.method, 1) as bar:
-        try:
-            result = gapso.solve(
-                instance,
-                arguments.method,
-                observer=lambda search: bar.update(search.progress - bar.n),
-                **options,
-            )
-        except gapso.Interrupted as stop:
-            result, interrupted = stop.result, True
+    try:
+        result, interrupted = gapso.solve(instance, arguments.method, **options), False
+    except gapso.Interrupted as stop:
+        result, interrupted = stop.result, True
     solution = result.solution
     try:
         if arguments.json:
@@ -77,10 +69,8 @@ def check(arguments: Namespace) -> int:
 
 def bound(arguments: Namespace) -> int:
     instance = gapso.load(arguments.instance, **_problem_options(arguments))
-    with _end_at_once_on_interrupt(), progress_bar("bound, at most", 1) as bar:
-        found = gapso.bound(
-            instance, seconds=arguments.seconds, observer=lambda share: bar.update(share - bar.n)
-        )
+    with _end_at_once_on_interrupt():
+        found = gapso.bound(instance, seconds=arguments.seconds)
     possible = math.isfinite(found.lower_bound)
     if arguments.json:
         facts = vars(found) | {"lower_bound": found.lower_bound if possible else None}

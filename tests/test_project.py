@@ -72,7 +72,7 @@ def test_imports_go_one_way():
             nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
             modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
             used = {module.split(".")[1] for module in modules if module.startswith("gapso.")}
-            assert used <= set(layers[: height + 1]), path
+            assert used <= {"progress", *layers[: height + 1]}, path
 
 
 def test_every_public_name_is_in_the_manual():

@@ -28,6 +28,7 @@ from gapso.methods.search import Search
 from gapso.methods.solving import solve, toy_instance
 from gapso.problem.errors import require_number
 from gapso.problem.instance import Instance, tolerance
+from gapso.progress import progress_bar
 
 WORK_PER_CALL = 2_000_000
 COLUMNS_PER_CUSTOMER = 10
@@ -52,27 +53,31 @@ class Bound:
     seconds: float
 
 
-def bound(
-    instance: Instance, *, seconds: float = 60.0, observer: Callable[[float], None] | None = None
-) -> Bound:
+def bound(instance: Instance, *, seconds: float = 60.0) -> Bound:
     """Compute a lower bound on the total distance.
 
     Args:
         instance: The problem.
         seconds: The time limit. A bound that it cuts short is weaker, but still valid.
-        observer: Called now and then with the share of the time that is used up.
     """
     require_number("seconds", seconds, 1e-3)
     solve(toy_instance(), "memetic", evaluations=1)  # compile before the clock starts
     _Pricer(toy_instance(), lambda: 1.0).price(np.zeros(toy_instance().customers + 1), exact=True)
     started = time.perf_counter()
+    with progress_bar("bound, at most", seconds) as bar:
 
-    def time_left() -> float:
-        elapsed = time.perf_counter() - started
-        if observer:
-            observer(min(1.0, elapsed / seconds))
-        return seconds - elapsed
+        def time_left() -> float:
+            elapsed = min(seconds, time.perf_counter() - started)
+            bar.update(elapsed - bar.n)
+            return seconds - elapsed
 
+        lower_bound, converged = _generate_columns(instance, seconds, time_left)
+    return Bound(lower_bound, converged, time.perf_counter() - started)
+
+
+def _generate_columns(
+    instance: Instance, seconds: float, time_left: Callable[[], float]
+) -> tuple[float, bool]:
     master, pricer = _Master(instance), _Pricer(instance, time_left)
     centre, best = _first_prices(instance, master.fewest)
 
@@ -108,7 +113,7 @@ def bound(
                 step = max(SMALLEST_STEP, 0.7 * step)
             converged |= best > master.longest or master.value - best <= 1e-6 * master.value
     best = math.inf if best > master.longest else best * (1 - 1e-10)  # spare the rounding errors
-    return Bound(float(best), bool(converged), time.perf_counter() - started)
+    return float(best), bool(converged)
 
 
 def _first_prices(instance: Instance, fewest: int) -> tuple[np.ndarray, float]:

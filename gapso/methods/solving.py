@@ -22,6 +22,7 @@ from gapso.methods.search import Improvement, Search
 from gapso.problem.errors import InputError, require_choice, require_number, unknown
 from gapso.problem.instance import Instance, euclidean
 from gapso.problem.solution import Solution
+from gapso.progress import progress_bar
 
 METHODS: dict[str, Callable[..., None]] = {
     "gapso": gapso,
@@ -97,7 +98,7 @@ def solve(
         seconds: A budget in wall-clock time instead. Compilation is not counted.
         target: Stop early at a feasible solution no longer than this.
         observer: Called as the search goes on, with an object that has its `progress` (0 to 1),
-            the evaluations `spent` and the `best_routes` so far.
+            the evaluations `spent` and the `best_routes` so far. It replaces the progress bar.
         **parameters: The method's own, such as `swarm_size=40`.
 
     Raises:
@@ -119,11 +120,18 @@ def solve(
     else:
         require_number("seconds", seconds, 1e-3)
     compile_kernels(method, parameters.get("decoder") == "split")
-    search = Search(
-        instance, seed, evaluations=evaluations, seconds=seconds, target=target, observer=observer
-    )
-    with _stop_on_interrupt(search) as interrupts:
-        METHODS[method](search, **parameters)
+    with progress_bar(method, 1) as bar:
+        observer = observer or (lambda search: bar.update(search.progress - bar.n))
+        search = Search(
+            instance,
+            seed,
+            evaluations=evaluations,
+            seconds=seconds,
+            target=target,
+            observer=observer,
+        )
+        with _stop_on_interrupt(search) as interrupts:
+            METHODS[method](search, **parameters)
     cpu_seconds, solution = search.cpu_seconds, Solution(instance, search.best_routes)
     result = Result(solution, method, int(seed), search.spent, cpu_seconds, search.history)
     if interrupts:

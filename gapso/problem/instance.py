@@ -52,6 +52,14 @@ def rounded(matrix: np.ndarray, rounding: str) -> np.ndarray:
     return np.floor(matrix + 0.5) if rounding == "round" else matrix
 
 
+def _frozen(values: Any) -> np.ndarray:
+    """An array that nobody can edit, since that would outdate the instance's fingerprint."""
+    is_frozen = isinstance(values, np.ndarray) and not values.flags.writeable
+    array = np.array(values, np.float64, order="C", copy=None if is_frozen else True)
+    array.flags.writeable = False
+    return array
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
     """A vehicle routing problem with time windows. Site 0 is the depot; 1…n are customers.
@@ -93,11 +101,14 @@ class Instance:
         shapes |= {"distance": (sites, sites), "travel_time": (sites, sites)}
         if self.coordinates is not None:
             shapes["coordinates"] = (sites, 2)
+        given = {name: getattr(self, name) for name in shapes}
+        frozen: dict[int, np.ndarray] = {}
         for name, shape in shapes.items():
-            array = np.ascontiguousarray(getattr(self, name), dtype=np.float64)
+            if id(given[name]) not in frozen:  # one matrix given twice is kept once
+                frozen[id(given[name])] = _frozen(given[name])
+            array = frozen[id(given[name])]
             if array.shape != shape:
                 raise InputError(f"{name} has shape {array.shape}, expected {shape}")
-            array.flags.writeable = False  # an edit in place would outdate the fingerprint
             object.__setattr__(self, name, array)
         object.__setattr__(self, "labels", tuple(map(str, self.labels or range(sites))))
         if len(self.labels) != sites:

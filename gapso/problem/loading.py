@@ -100,6 +100,7 @@ def _build(name: str, sites: Sites, customers: int | None, rounding: str) -> Ins
     distance = rounded(
         sites.round_distances(distance) if sites.round_distances else distance, rounding
     )
+    distance.flags.writeable = False  # or the instance would make itself a copy
     try:
         return Instance(
             name,

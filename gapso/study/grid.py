@@ -13,7 +13,7 @@ from gapso.methods.solving import Result, budget, compile_kernels, with_defaults
 from gapso.problem.catalogue import class_of
 from gapso.problem.errors import InputError, require_number
 from gapso.problem.loading import load_all, reference_distance
-from gapso.study.progress import progress_bar
+from gapso.progress import progress_bar
 from gapso.study.runs import Run, same_outcome
 from gapso.study.store import (
     PublishedStore,

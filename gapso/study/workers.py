@@ -1,11 +1,12 @@
 """Computing runs here, on local processes or on a Dask cluster."""
 
 import hashlib
+import os
 import signal
 import warnings
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures.process import BrokenProcessPool
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import TypeVar
 
@@ -37,10 +38,8 @@ def as_finished(
     elif (jobs := min(jobs or joblib.cpu_count(), len(tasks))) <= 1:
         yield from (task() for task in tasks)
     else:
-        # Ctrl-C reaches the workers too; they leave it to this process, which then ends them.
-        deaf = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
         parallel = joblib.Parallel(
-            jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None, initializer=deaf
+            jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None, initializer=_hush
         )
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", r"\d+ tasks ")  # joblib's remark on leaving early
@@ -48,6 +47,12 @@ def as_finished(
                 yield from parallel(joblib.delayed(task)() for task in tasks)
             except BrokenProcessPool:
                 raise OSError("a worker was killed (out of memory?); run again to resume") from None
+
+
+def _hush() -> None:
+    """A worker leaves the terminal to its parent: the progress bar, and Ctrl-C, which ends it."""
+    os.environ["GAPSO_PROGRESS"] = "0"
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def _on_cluster(

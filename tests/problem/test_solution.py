@@ -51,6 +51,13 @@ def test_the_fingerprint_follows_the_numbers_and_not_the_names():
         assert rectangle(**change).fingerprint != rectangle().fingerprint
 
 
+def test_an_instance_does_not_share_the_callers_arrays():
+    demand = np.array([0.0, 1, 2, 3])
+    instance = rectangle(demand=demand)
+    demand[1] = 5
+    assert instance.demand[1] == 1
+
+
 def test_names_stay_text_in_html_and_plots():
     instance = rectangle(name="<i>$a", labels=("d", "<script>", r"$\bad{$", "=x"))
     result = gapso.solve(instance, evaluations=5)

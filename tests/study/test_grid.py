@@ -95,6 +95,7 @@ def test_a_newer_format_is_refused_and_kept(monkeypatch):
     assert [json.loads(path.read_text())["format"] for path in stored()] == [2, 2]
 
 
+@pytest.mark.filterwarnings("ignore:.*no longer gives")  # it must open even if the method changes
 def test_a_store_of_format_1_opens():
     runs = gapso.run(
         FIXTURES / "bakery.txt", replications=1, evaluations=30, store=FIXTURES / "store-1"

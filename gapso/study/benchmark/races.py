@@ -18,10 +18,10 @@ from gapso.problem.formats.files import write_text
 from gapso.problem.instance import Instance
 from gapso.problem.loading import load, load_all, reference_distance
 from gapso.problem.solution import Solution
+from gapso.progress import progress_bar
 from gapso.study.benchmark.generated import long_routes
 from gapso.study.benchmark.rival import pyvrp_routes, require_pyvrp
 from gapso.study.machine import describe_machine
-from gapso.study.progress import progress_bar
 from gapso.study.store import Record, WorkingStore, decode, default_folder, digest, encode
 from gapso.study.workers import as_finished, solver_version
 

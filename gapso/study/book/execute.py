@@ -39,9 +39,13 @@ def execute(source: Path, target: Path, parameters: dict[str, Any], folder: Path
             request_save_on_cell_execute=False,
         )
     except papermill.PapermillExecutionError as error:
+        if error.ename == "KeyboardInterrupt":
+            raise KeyboardInterrupt from None
         cause = error.evalue if error.ename == "InputError" else f"{error.ename}: {error.evalue}"
         raise InputError(
             f"{source.name}, cell {error.exec_count}: {cause} (see {target})"
         ) from None
     except DeadKernelError:
-        raise InputError(f"{source.name}: its Python process died (out of memory?)") from None
+        raise InputError(
+            f"{source.name}: was interrupted or killed; finished runs are kept"
+        ) from None

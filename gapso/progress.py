@@ -1,0 +1,35 @@
+"""A progress bar with the time left, on standard error."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from tqdm import tqdm
+
+LAYOUT = "{desc}: {percentage:3.0f}%|{bar:20}| {elapsed} so far, {remaining} left"
+_INSIDE_A_BAR = ContextVar("inside_a_bar", default=False)
+
+
+@contextmanager
+def progress_bar(description: str, total: float) -> Iterator[tqdm]:
+    """A bar that appears after a second and vanishes at the end. Only the outermost shows."""
+    watched = sys.stderr.isatty() or "ipykernel" in sys.modules
+    bar = tqdm(
+        desc=description,
+        total=total,
+        bar_format=LAYOUT,
+        leave=False,
+        delay=1 if watched else 5,
+        mininterval=0.5 if watched else 5,  # sparing in a log file
+        miniters=0,
+        smoothing=0.05,
+        disable=_INSIDE_A_BAR.get() or os.environ.get("GAPSO_PROGRESS") == "0",
+    )
+    token = _INSIDE_A_BAR.set(True)
+    try:
+        yield bar
+    finally:
+        _INSIDE_A_BAR.reset(token)
+        bar.close()
