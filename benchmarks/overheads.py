@@ -1,4 +1,7 @@
-"""Measure what the tooling costs, for the book's provenance page. Run it on a quiet machine."""
+"""Measure what the tooling costs, for the book's provenance page. Run it on a quiet machine.
+
+With --no-builds, the two book builds are left out.
+"""
 
 import json
 import os
@@ -121,7 +124,7 @@ def builds() -> list[list[str]]:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         rows = [row for part in (start_up, workers, large_problems) for row in part(Path(folder))]
-    rows += bounds() + builds()
+    rows += bounds() + ([] if "--no-builds" in sys.argv else builds())
     about = describe_machine() | {"date": time.strftime("%Y-%m-%d"), "rows": rows}
     OVERHEADS.write_text(json.dumps(about, indent=1) + "\n", encoding="utf-8")
     print("\n".join(f"{what}: {measured} ({target})" for what, measured, target in rows))
