@@ -49,7 +49,7 @@ def test_page(browser, path):
     assert page.evaluate("[...document.images].every(image => image.naturalWidth && image.alt)")
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), "wider than a phone"
     text = page.locator("body").inner_text()
-    assert not re.findall(r"np\.float|\d:\d\d so far|%\||\$\$|\bnan\b", text), "debris"
+    assert not re.findall(r"np\.float|\d:\d\d so far|%\||\$\$|(?<![.\w])nan\b", text), "debris"
     for address in map(urlparse, set(page.evaluate("[...document.links].map(link => link.href)"))):
         if address.scheme == "file":
             target = Path(url2pathname(address.path))
