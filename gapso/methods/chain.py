@@ -14,8 +14,8 @@ from gapso.kernels.plans import (
     routes_of,
     write_plan,
 )
-from gapso.kernels.problem import Problem
 from gapso.kernels.routes import UNSERVED, empty_routes
+from gapso.methods.parts import Part
 from gapso.methods.search import Search
 
 COOLING = 0.1  # the temperature falls to this share, and in the last part of an annealing to zero
@@ -43,15 +43,14 @@ class Particle:
 class Chain:
     """Anneals one solution after another. Temperatures are in units of a short leg.
 
-    `problem` has plain distances, and the search's costs of a vehicle and of an unserved customer.
-    Unless it `is_whole`, its steps are counted but its solutions are not the search's.
+    Routes are in the numbering of `part`. Unless that is the whole problem, the steps are counted
+    but the solutions are not the search's.
     """
 
-    def __init__(
-        self, search: Search, problem: Problem, tail_exchanges: bool, is_whole: bool = True
-    ) -> None:
-        self.search, self.problem, self.tail_exchanges = search, problem, tail_exchanges
-        self.is_whole = is_whole
+    def __init__(self, search: Search, part: Part, tail_exchanges: bool) -> None:
+        self.search, self.part, self.tail_exchanges = search, part, tail_exchanges
+        self.problem = problem = part.problem
+        self.is_whole = problem.customers == search.instance.customers
         self._scratch = empty_routes(problem)
         legs = np.arange(1, problem.customers + 1)[:, None], problem.successors[1:, :5]
         outward = float(problem.distance[0, 1:].mean())
@@ -62,8 +61,15 @@ class Chain:
         self._state, self._fines = self._annealer.state[0], self._annealer.fines[0]
 
     def with_fleet(self, vehicles: int) -> "Chain":
-        problem = self.problem._replace(fleet=vehicles)
-        return Chain(self.search, problem, self.tail_exchanges, self.is_whole)
+        part = self.part._replace(problem=self.problem._replace(fleet=vehicles))
+        return Chain(self.search, part, self.tail_exchanges)
+
+    def show(self, swarm: list[Particle]) -> Particle:
+        """Let the observer see a swarm, if it is one for the whole problem. Returns its best."""
+        if self.is_whole:
+            routes = [self.part.outward(each.routes) for each in swarm]
+            self.search.set_population(routes, [each.cost for each in swarm])
+        return min(swarm, key=lambda particle: particle.cost)
 
     def anneal(self, routes: list[list[int]] | None, share: float, hot: float) -> Particle:
         """The best solution met while cooling for a share of the budget.
@@ -160,7 +166,8 @@ class Chain:
 
     def _record(self, evaluations: int) -> None:
         cost = self._cost if self.is_whole else math.inf
-        self.search.record(evaluations, cost, self._plan.order[0], self._plan.vehicle[0])
+        order = self.part.sites[self._plan.order[0]]
+        self.search.record(evaluations, cost, order, self._plan.vehicle[0])
 
     def _left_out(self) -> int:
         return int(np.count_nonzero(self._plan.vehicle == UNSERVED))

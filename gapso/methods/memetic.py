@@ -2,8 +2,8 @@
 
 import math
 
-from gapso.kernels.problem import Problem, prepare
 from gapso.methods.chain import Chain, Particle
+from gapso.methods.parts import whole_of
 from gapso.methods.search import Search
 from gapso.methods.swarm import HOT, Swarm, exchange_routes
 from gapso.methods.zones import improve_zones, zones_pay
@@ -61,9 +61,9 @@ def memetic(
         best = Particle(*search.try_orders(order, local_search=True))
     if search.done:
         return
-    chain = Chain(search, _with_plain_distances(search), tail_exchanges)
+    chain = Chain(search, whole_of(search), tail_exchanges)
     spent, progress = search.spent, search.progress
-    best = chain.anneal(best.routes, TRIAL_RUN, HOT)
+    best = chain.anneal(chain.part.inward(best.routes), TRIAL_RUN, HOT)
     expected_steps = max(1, search.spent - spent) / max(search.progress - progress, 1e-12)
 
     if best.served < customers:
@@ -79,16 +79,6 @@ def memetic(
         improve_zones(chain, swarm, best, expected_steps)
     else:
         swarm.evolve(chain, best, size, 1.0)
-
-
-def _with_plain_distances(search: Search) -> Problem:
-    """The annealing counts the vehicles apart: their cost would drown its fines and its heat."""
-    problem = search.problem
-    if not problem.vehicle_cost:
-        return problem
-    return prepare(search.instance)._replace(
-        vehicle_cost=problem.vehicle_cost, unserved_penalty=problem.unserved_penalty
-    )
 
 
 def _swarm_size(steps: float, customers: int) -> int:

@@ -32,7 +32,7 @@ class Swarm:
         if size == 1:
             # Nothing but heat can reshape its routes, and the longer they are, the more it takes.
             hot = min(8.0, max(1.0, HEAT_PER_STOP * first.served / max(1, len(first.routes))))
-            return _shown(chain, [chain.anneal(first.routes, share, hot)])
+            return chain.show([chain.anneal(first.routes, share, hot)])
 
         def goes_on() -> bool:
             return search.progress < end and not search.done
@@ -43,7 +43,7 @@ class Swarm:
         while len(swarm) < size and goes_on():
             swarm.append(chain.anneal(None, start_share, HOT))
         while goes_on():
-            _shown(chain, swarm)
+            chain.show(swarm)
             for number, pbest in enumerate(swarm):
                 if not goes_on():
                     break
@@ -65,14 +65,7 @@ class Swarm:
                     swarm[number] = child
                 else:
                     pbest.idle += 1
-        return _shown(chain, swarm)
-
-
-def _shown(chain: Chain, swarm: list[Particle]) -> Particle:
-    """Let the observer see a swarm, if it is one for the whole problem. Returns its best."""
-    if chain.is_whole:
-        chain.search.set_population([each.routes for each in swarm], [each.cost for each in swarm])
-    return min(swarm, key=lambda particle: particle.cost)
+        return chain.show(swarm)
 
 
 def exchange_routes(

@@ -3,10 +3,9 @@
 import numpy as np
 
 from gapso.kernels.plans import plans_from_routes
-from gapso.kernels.problem import prepare
 from gapso.methods.chain import Chain, Particle
+from gapso.methods.parts import part_of
 from gapso.methods.swarm import Swarm
-from gapso.problem.instance import Instance
 
 ZONE = 120  # customers, at least
 PARTICLES, STEPS_PER_CUSTOMER = 4, 800
@@ -32,22 +31,18 @@ def improve_zones(chain: Chain, swarm: Swarm, best: Particle, expected_steps: fl
         sites = np.array([0, *(customer for route in inside for customer in route)])
         visits[sites] += 1
         spare = 0 if whole.vehicle_cost else min(SPARE_VEHICLES, whole.fleet - len(best.routes))
-        problem = prepare(_part(search.instance, sites, len(inside) + spare))._replace(
-            vehicle_cost=whole.vehicle_cost, unserved_penalty=whole.unserved_penalty
-        )
-        numbers = iter(range(1, len(sites)))
-        routes = [[next(numbers) for _ in route] for route in inside]
-        cost = sum(problem.distance[[0, *route], [*route, 0]].sum() for route in routes)
+        zone = part_of(search, chain.part.sites[sites], len(inside) + spare)
+        cost = sum(whole.distance[[0, *route], [*route, 0]].sum() for route in inside)
+        routes = zone.inward(chain.part.outward(inside))
         old = Particle(cost + len(routes) * whole.vehicle_cost, routes)
-        share = STEPS_PER_CUSTOMER * problem.customers / expected_steps
-        part = Chain(search, problem, chain.tail_exchanges, is_whole=False)
-        new = swarm.evolve(part, old, PARTICLES, share)
+        share = STEPS_PER_CUSTOMER * zone.problem.customers / expected_steps
+        new = swarm.evolve(Chain(search, zone, chain.tail_exchanges), old, PARTICLES, share)
         if new.cost < old.cost - search.noise:
             routes = outside + [sites[route].tolist() for route in new.routes]
             best = Particle(best.cost + new.cost - old.cost, routes)
-            plan = plans_from_routes([routes], whole.customers)
+            plan = plans_from_routes([chain.part.outward(routes)], whole.customers)
             search.record(0, best.cost, plan.order[0], plan.vehicle[0])
-            search.set_population([routes], [best.cost])
+            chain.show([best])
 
 
 def _split(
@@ -57,10 +52,3 @@ def _split(
     routes = sorted(routes, key=lambda r: np.sort(from_centre[r])[: (len(r) + 1) // 2].mean())
     count = 1 + int(np.searchsorted(np.cumsum([len(route) for route in routes]), ZONE))
     return routes[:count], routes[count:]
-
-
-def _part(instance: Instance, sites: np.ndarray, vehicles: int) -> Instance:
-    legs = np.ix_(sites, sites)
-    facts = {name: getattr(instance, name)[sites] for name in ("demand", "ready", "due", "service")}
-    matrices = instance.distance[legs], instance.travel_time[legs]
-    return Instance("zone", *matrices, **facts, capacity=instance.capacity, vehicles=vehicles)

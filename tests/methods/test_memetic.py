@@ -8,7 +8,7 @@ from helpers import brute_force, random_instance, rectangle, refusal, valid
 
 import gapso
 from gapso.kernels import annealing, plans
-from gapso.methods import zones
+from gapso.methods import parts, zones
 from gapso.methods.solving import compile_kernels
 
 
@@ -46,13 +46,33 @@ def test_any_budget_is_spent_exactly(customers, evaluations, objective):
 def test_zones_keep_the_whole_solution_and_its_cost_true(seed, objective, monkeypatch):
     monkeypatch.setattr(zones, "ZONE", 20)
     monkeypatch.setattr(zones, "STEPS_PER_CUSTOMER", 40)
-    instance, sizes, part = random_instance(seed, 150), [], zones._part
-    monkeypatch.setattr(zones, "_part", lambda *given: sizes.append(len(given[1])) or part(*given))
+    instance, sizes, part = random_instance(seed, 150), [], zones.part_of
+    monkeypatch.setattr(
+        zones, "part_of", lambda *given: sizes.append(len(given[1])) or part(*given)
+    )
     one, other = (solve(instance, 20_000, objective=objective) for _ in range(2))
     assert len(sizes) > 4 and 20 < min(sizes) <= max(sizes) < 60
     assert one.solution.feasible and one.solution.routes == other.solution.routes
     assert one.evaluations == 20_000
     assert one.history[-1].distance == pytest.approx(one.solution.distance)
+
+
+@pytest.mark.parametrize("objective", ["distance", "vehicles"])
+def test_numbering_the_customers_anew_is_not_seen_outside(objective, monkeypatch):
+    monkeypatch.setattr(parts, "RENUMBERED", range(1000))
+    monkeypatch.setattr(zones, "ZONE", 20)
+    monkeypatch.setattr(zones, "STEPS_PER_CUSTOMER", 40)
+    instance, shown = random_instance(3, 150), {}
+    sites = parts.whole_of(gapso.Search(instance, 1)).sites.tolist()
+    assert sites != sorted(sites) == list(range(151)) and sites[0] == 0
+
+    def watch(search):
+        if search.population:
+            shown[search.iteration] = gapso.Solution(instance, search.population.routes[0])
+
+    result = solve(instance, 20_000, objective=objective, observer=watch)
+    assert len(shown) > 1 and all(each.feasible for each in shown.values())
+    assert result.history[-1].distance == pytest.approx(result.solution.distance)
 
 
 def test_a_problem_without_distances_times_or_demands_is_solved():
