@@ -30,11 +30,12 @@ from gapso.kernels.soft_routes import (
 )
 
 TAIL_EXCHANGE_RATE, NEW_ROUTE_RATE = 0.3, 0.03
+TAIL_EXCHANGE_FINE = 10  # temperatures, at most: the insertions that follow may win it back
 # How often a step is aimed at a customer who waits, and at a route that breaks a rule.
 AT_UNSERVED_RATE, AT_OFFENDER_RATE = 0.5, 0.1
 MOST_RETRIED = 8  # unserved customers in one step
 HIGHEST_FINE = 1e4  # times the least
-FIRST_WORTH, WORTH_PER_STEP, REACH = 5.0, 0.1, 2.0  # in the annealer's unit of distance
+FIRST_WORTH, WORTH_PER_STEP, REACH = 5.0, 0.1, 1.5  # in the annealer's unit of distance
 # `in_use` is one more than the highest number of a used vehicle; `idle` is the first other, or -1.
 STATE = np.dtype(
     [(name, "i8") for name in ("steps", "unserved", "used", "in_use", "idle", "late", "overloaded")]
@@ -212,7 +213,7 @@ def _ruin(problem: Problem, annealer: Annealer, climate: Climate, centre: int) -
     elif touched > 1 and uniform(chance) < TAIL_EXCHANGE_RATE:
         other = damage.gaps[1 + below(chance, touched - 1)]
     if other != NOWHERE:
-        limit = 2 * climate.temperature
+        limit = TAIL_EXCHANGE_FINE * climate.temperature
         exchange_tails(problem, trial, annealer.fines[0], damage.gaps[0], other, limit)
     return NOWHERE
 

@@ -98,7 +98,7 @@ def cheapest_place(
     for count in range(in_use if every_route else touched):
         vehicle = routes.vehicles[count if every_route else damage.touched[count]]
         best = better(better(best, vehicle.start), stops[vehicle.end].previous)
-    if best.cost > reach:
+    if best.cost > 2 * reach:
         for number in damage.touched[:touched]:
             after = routes.vehicles[number].start
             while stops[after].next_site != 0:

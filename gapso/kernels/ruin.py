@@ -10,7 +10,7 @@ from gapso.kernels.problem import Problem
 from gapso.kernels.routes import UNSERVED, Routes
 from gapso.kernels.soft_routes import excess, lateness_of_leg, link, refresh, take_out
 
-MOST_STRINGS, MOST_SPARED = 4, 10
+MOST_STRINGS, MOST_SPARED = 5, 25
 SPLIT_RATE = 0.6  # how often a string leaves some customers standing in its middle
 BY_WINDOWS_RATE = 0.5  # how often neighbours must also suit each other's windows
 TALLY = np.dtype([("removed", "i8"), ("touched", "i8")])

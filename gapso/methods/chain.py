@@ -22,7 +22,7 @@ COOLING = 0.1  # the temperature falls to this share, and in the last part of an
 QUENCH = 0.2  # that last part
 # At first these shares of the routes may break a rule. They fall to almost none while the solution
 # is still warm enough to make room.
-OVERLOADED, LATE, LENIENT_UNTIL = 0.3, 0.08, 0.75
+OVERLOADED, LATE, LENIENT_UNTIL = 0.3, 0.2, 0.75
 LAST_OFFENDERS = 0.15  # routes, on average
 ADAPTATION, FASTEST_ADAPTATION = 100, 0.005  # of the fines' logarithms: in all, and in one step
 PROHIBITIVE = 1e6  # times the usual fines
@@ -56,6 +56,8 @@ class Chain:
         outward = float(problem.distance[0, 1:].mean())
         # The second term is for customers who share an address.
         unit = max(float(problem.distance[legs].mean()), outward / 100) or 1.0
+        # How much farther apart neighbours would be if the sites were spread evenly over a square.
+        self.clustering = 1.7 * float(problem.distance.mean()) / math.sqrt(problem.customers) / unit
         self._speed = unit / (float(problem.travel_time[legs].mean()) or unit)
         self._annealer = new_annealer(problem, search.rng, unit, tail_exchanges)
         self._state, self._fines = self._annealer.state[0], self._annealer.fines[0]

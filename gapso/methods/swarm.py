@@ -12,7 +12,7 @@ EXPLORING = 0.45  # the share of the time for the first annealing of all the par
 GENERATIONS = 12
 PATIENCE = 4  # generations without a better personal best, before a restart
 GBEST_RATE = 0.4  # how often the mate is the global best, and not another personal best
-HEAT_PER_STOP = 0.13
+HEAT_PER_STOP = 0.11
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,9 @@ class Swarm:
         share = end - start
         if size == 1:
             # Nothing but heat can reshape its routes, and the longer they are, the more it takes.
-            hot = min(8.0, max(1.0, HEAT_PER_STOP * first.served / max(1, len(first.routes))))
+            # Moving them from one cluster to another takes more, too.
+            route_size = first.served / max(1, len(first.routes))
+            hot = min(8.0, max(1.0, HEAT_PER_STOP * route_size, min(3.0, chain.clustering)))
             return chain.show([chain.anneal(first.routes, share, hot)])
 
         def goes_on() -> bool:

@@ -8,13 +8,14 @@ from gapso.methods.parts import part_of
 from gapso.methods.swarm import Swarm
 
 ZONE = 120  # customers, at least
+FEWEST_ROUTES = 3  # in a zone, on average; longer routes gain more from a longer annealing
 PARTICLES, STEPS_PER_CUSTOMER = 4, 800
 SPARE_VEHICLES = 2
 
 
 def zones_pay(best: Particle, customers: int, steps: float) -> bool:
     """Whether there are several zones of several routes each, and the steps to solve some."""
-    is_divisible = 2 * ZONE < customers < ZONE * len(best.routes)
+    is_divisible = 2 * ZONE < customers < ZONE / FEWEST_ROUTES * len(best.routes)
     return is_divisible and best.served == customers and steps > STEPS_PER_CUSTOMER * customers
 
 
