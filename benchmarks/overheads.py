@@ -61,11 +61,10 @@ def start_up(scratch: Path) -> list[list[str]]:
     )
     later = [watch("solve", "R101", "--evaluations", 1, **cache)[0] for _ in range(5)]
     return [
-        ["First compilation of all methods", f"{first:.0f} s", "under 60 s"],
+        ["First compilation of all methods", f"{first:.0f} s"],
         [
             "A whole `solve` of one evaluation, median of 5",
             f"{statistics.median(later):.2f} s",
-            "under 1.5 s",
         ],
     ]
 
@@ -80,14 +79,14 @@ def workers(scratch: Path) -> list[list[str]]:
     same = "identical" if tables[1].equals(tables[2]) else "DIFFERENT"
     speed_up = f"{seconds[1] / seconds[2]:.2f} times as fast, {same} results"
     return [
-        [f"Two workers against one, {len(tables[1])} runs", speed_up, "1.8 times, identical"],
-        ["Memory of a worker", f"{memory[2]:.0f} MB", "under 400 MB"],
+        [f"Two workers against one, {len(tables[1])} runs", speed_up],
+        ["Memory of a worker", f"{memory[2]:.0f} MB"],
     ]
 
 
 def large_problems(scratch: Path) -> list[list[str]]:
     rows = []
-    for customers, target in ((1000, "under 500 MB"), (5000, "")):
+    for customers in (1000, 5000):
         instance, path = long_routes(customers, clustered=False), scratch / f"{customers}.csv"
         columns = {name: getattr(instance, name) for name in ("demand", "ready", "due", "service")}
         pd.DataFrame(instance.coordinates, columns=["x", "y"]).assign(**columns).to_csv(
@@ -96,7 +95,7 @@ def large_problems(scratch: Path) -> list[list[str]]:
         _, memory = watch(
             "solve", path, "--capacity", instance.capacity, "--method", "memetic", "--seconds", 5
         )
-        rows.append([f"Memory of `memetic`, {customers:,} customers", f"{memory:.0f} MB", target])
+        rows.append([f"Memory of `memetic`, {customers:,} customers", f"{memory:.0f} MB"])
     return rows
 
 
@@ -106,7 +105,7 @@ def bounds() -> list[list[str]]:
     )
     median = statistics.median(bound.seconds for bound in found)
     measured = f"{sum(bound.converged for bound in found)} of {len(found)}; median {median:.1f} s"
-    return [["R1 and RC1 bounds that converge within 10 s", measured, "most"]]
+    return [["R1 and RC1 bounds that converge within 10 s", measured]]
 
 
 def builds() -> list[list[str]]:
@@ -115,9 +114,8 @@ def builds() -> list[list[str]]:
         [
             f"`gapso book --profile {profile}`",
             f"{watch('book', '--profile', profile)[0]:.0f} s",
-            target,
         ]
-        for profile, target in (("quick", "180 s"), ("paper", "300 s"))
+        for profile in ("quick", "paper")
     ]
 
 
@@ -127,4 +125,4 @@ if __name__ == "__main__":
     rows += bounds() + ([] if "--no-builds" in sys.argv else builds())
     about = describe_machine() | {"date": time.strftime("%Y-%m-%d"), "rows": rows}
     OVERHEADS.write_text(json.dumps(about, indent=1) + "\n", encoding="utf-8")
-    print("\n".join(f"{what}: {measured} ({target})" for what, measured, target in rows))
+    print("\n".join(f"{what}: {measured}" for what, measured in rows))

@@ -107,7 +107,7 @@ def _overheads() -> list[str]:
         "## Speed and memory",
         f"Measured by `make overheads` on {stored['date']}, not in this build: "
         f"{stored['hardware']}; {stored['versions']}.",
-        _table(["What", "Measured", "Target"], stored["rows"]),
+        _table(["What", "Measured"], stored["rows"]),
     ]
 
 
