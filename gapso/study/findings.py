@@ -9,7 +9,7 @@ from gapso.study import tables
 from gapso.study.claims import BOTH_WAYS, CLAIMS, HOLDS, OPEN, OPPOSITE, UNTESTED
 from gapso.study.experiments import Evidence, label
 from gapso.study.readings import DECODERS, MEANINGS, RANDOM, READINGS
-from gapso.study.show import listed
+from gapso.study.show import joined, listed
 from gapso.study.statistics import per_instance
 
 RIVAL_NAMES = {"ga": "the genetic algorithm", "pso": "the other swarm", "aco": "the ant colony"}
@@ -92,7 +92,7 @@ def tally(outcomes: pd.Series, holds: str, opposite: str) -> str:
             clauses.append(f"{verb} under {share}")
     if not clauses:
         return f"makes no clear difference under any of the {total} readings"
-    return " and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]]))
+    return joined(clauses)
 
 
 def _in_common(names: list[str]) -> str:

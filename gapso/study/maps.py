@@ -66,15 +66,17 @@ def draw_map(axes: Axes, solution: Solution) -> None:
         for name, point in zip(names, points, strict=True):
             axes.annotate(name, point, (4, 4), textcoords="offset points", size=8, **style)
         axes.margins(0.12)
-    # Away from the equator, a degree of longitude is shorter than one of latitude.
-    axes.set_aspect(
-        1 / max(np.cos(np.radians(points[:, 1].mean())), 0.01) if instance.degrees else 1
-    )
+    axes.set_aspect(1 / east_west_scale(points, instance.degrees))
     axes.set_axis_off()
 
 
+def east_west_scale(points: np.ndarray, degrees: bool) -> float:
+    """Away from the equator, a degree of longitude is shorter than one of latitude."""
+    return max(float(np.cos(np.radians(points[:, 1].mean()))), 0.01) if degrees else 1
+
+
 def draw_timeline(axes: Axes, solution: Solution) -> None:
-    """A row for each vehicle. The thin line under a visit shows how much later it could start."""
+    """A row for each vehicle. The dotted line under a visit shows how much later it could start."""
     instance = solution.instance
     for row, visits in enumerate(solution.schedule(), 1):
         colour = PALETTE[(row - 1) % len(PALETTE)]
@@ -86,7 +88,7 @@ def draw_timeline(axes: Axes, solution: Solution) -> None:
         axes.broken_barh(services, (row - 0.2, 0.4), color=colour, lw=0.4, zorder=3)
         latest = _latest_starts(solution, visits)
         shown = np.flatnonzero(np.isfinite(latest))
-        axes.hlines(row + 0.28 + 0.07 * (shown % 3), start[shown], latest[shown], INK, lw=0.6)
+        axes.hlines(row + 0.28 + 0.07 * (shown % 3), start[shown], latest[shown], INK, ":", lw=0.8)
         if instance.customers <= MOST_LABELS:
             names, style = _legible_names(instance)
             for site, time in zip(sites[:-1].astype(int), start, strict=False):
@@ -101,7 +103,7 @@ def draw_timeline(axes: Axes, solution: Solution) -> None:
         Line2D([], [], color=GREY, lw=1, label="driving"),
         Patch(color=PALE, label="waiting"),
         Patch(color=PALETTE[0], label="service"),
-        Line2D([], [], color=INK, lw=0.6, label="slack (below)"),
+        Line2D([], [], color=INK, ls=":", lw=0.8, label="slack (below)"),
     ]
     axes.legend(handles=keys, ncols=4, loc="lower left", bbox_to_anchor=(0, 1), fontsize=9)
 

@@ -37,8 +37,11 @@ def text(markdown: str, name: str = "") -> None:
 
 def listed(items: Iterable[object], empty: str = "none") -> str:
     """ "a, b and c", safe to put into Markdown whatever the items are called."""
-    words = [re.sub(r"([$*_<>\[\]\\|&{}])", r"\\\1", str(item)) for item in items]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]])) or empty
+    return joined([re.sub(r"([$*_<>\[\]\\|&{}])", r"\\\1", str(item)) for item in items]) or empty
+
+
+def joined(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def ranked(values: pd.Series, digits: int = 2, unit: str = " %") -> str:

@@ -14,6 +14,7 @@ from gapso.problem.instance import Instance
 from gapso.problem.records import recognise, reference_distance
 from gapso.problem.solution import Solution, Visit
 from gapso.study import tables
+from gapso.study.maps import east_west_scale
 
 Card = tuple[str, str, str]  # a heading, a number and a remark
 NO_NUMBER = "–"
@@ -56,8 +57,7 @@ def _sites(instance: Instance) -> dict[str, Any]:
     }
     if points is None:  # a timeline takes the map's place
         return scene | {"opens": instance.ready.item(0), "clock": instance.clock}
-    # Away from the equator, a degree of longitude is shorter than one of latitude.
-    shrink = max(math.cos(math.radians(points[:, 1].mean())), 0.01) if instance.degrees else 1
+    shrink = east_west_scale(points, instance.degrees)
     return scene | {"points": (points * (shrink, 1)).tolist()}
 
 
