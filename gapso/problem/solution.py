@@ -54,18 +54,19 @@ class Solution:
         ]
         if instance.vehicles is not None and self.vehicles > instance.vehicles:
             self.violations.append(f"{self.vehicles} routes for {instance.vehicles} vehicles")
-        for number, route in enumerate(self.schedule(), 1):
+        for number, route in enumerate(self.routes, 1):
             self.violations += [f"route {number}: {fault}" for fault in self._faults(route)]
         self.feasible = not self.violations
 
     def schedule(self) -> list[list[Visit]]:
         """The visits of each route, with every service starting as early as it can."""
-        return [self._drive(route) for route in self.routes]
+        return [[Visit(*visit) for visit in self._drive(route)] for route in self.routes]
 
     def _length(self, route: list[int]) -> float:
-        return math.fsum(self.instance.distance.item(leg) for leg in pairwise([0, *route, 0]))
+        return math.fsum(map(self.instance.distance.item, pairwise([0, *route, 0])))
 
-    def _drive(self, route: list[int]) -> list[Visit]:
+    def _drive(self, route: list[int]) -> list[tuple[int, float, float, float, float]]:
+        """The fields of each `Visit`, as plain tuples: a page may check thousands of solutions."""
         instance, visits = self.instance, []
         time, delivered = instance.ready.item(0), 0.0
         for origin, site in pairwise([0, *route, 0]):
@@ -73,19 +74,20 @@ class Solution:
             start = max(arrival, instance.ready.item(site))
             time = start + instance.service.item(site)
             delivered += instance.demand.item(site)
-            visits.append(Visit(site, arrival, start, time, delivered))
+            visits.append((site, arrival, start, time, delivered))
         return visits
 
-    def _faults(self, visits: list[Visit]) -> Iterable[str]:
-        instance, load = self.instance, visits[-1].delivered
+    def _faults(self, route: list[int]) -> Iterable[str]:
+        instance, visits = self.instance, self._drive(route)
+        *_, load = visits[-1]
         if load > instance.capacity + tolerance(instance.capacity):
             yield f"load {load:g} exceeds the capacity {instance.capacity:g}"
-        for visit in visits:
-            due = instance.due.item(visit.site)
-            if visit.start > due + tolerance(due):
-                late = visit.start - due
+        for site, _arrival, start, _departure, _delivered in visits:
+            due = instance.due.item(site)
+            if start > due and start > due + tolerance(due):
+                late = start - due
                 amount = f"{late:.2f}" if late >= 0.01 else f"{late:.1g}"
-                yield f"{instance.describe(visit.site)} is reached {amount} late"
+                yield f"{instance.describe(site)} is reached {amount} late"
 
     def __repr__(self) -> str:
         verdict = "feasible" if self.feasible else "INFEASIBLE"
@@ -138,6 +140,6 @@ def customer_lists(routes: Iterable[Iterable[int]], customers: int) -> list[list
         raise InputError("routes must be a list of lists of customers") from None
     for route in lists:
         for customer in route:
-            if not isinstance(customer, int | Integral) or not 1 <= customer <= customers:
+            if not isinstance(customer, (int, Integral)) or not 1 <= customer <= customers:
                 raise InputError(f"{customer!r} is not one of the customers 1 to {customers}")
-    return [[int(customer) for customer in route] for route in lists if route]
+    return [list(map(int, route)) for route in lists if route]
