@@ -9,7 +9,7 @@ The linear programme over the routes seen so far merely suggests good prices.
 import math
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.optimize import linprog
@@ -26,7 +26,7 @@ from gapso.kernels.pricing import (
 from gapso.kernels.problem import prepare
 from gapso.methods.search import Search
 from gapso.methods.solving import solve, toy_instance
-from gapso.problem.errors import require_number
+from gapso.problem.errors import InputError, require_number
 from gapso.problem.instance import Instance, tolerance
 from gapso.progress import progress_bar
 
@@ -35,6 +35,7 @@ COLUMNS_PER_CUSTOMER = 10
 MANY_LABELS = 150_000  # beyond this, a quick search for routes is tried before the exact one
 SMALLEST_STEP = 0.1
 EXACT_EVERY = 4  # rounds, so that the bound rises long before the programme has converged
+BELOW_ROUNDING = 1 - 1e-10
 Route = tuple[int, ...]
 
 
@@ -46,11 +47,13 @@ class Bound:
         lower_bound: The bound.
         converged: Whether more time would leave it as it is.
         seconds: The time taken, without compilation.
+        prices: Those of the sites from which the bound follows.
     """
 
     lower_bound: float
     converged: bool
     seconds: float
+    prices: tuple[float, ...] = field(default=(), repr=False)
 
 
 def bound(instance: Instance, *, seconds: float = 60.0) -> Bound:
@@ -71,13 +74,22 @@ def bound(instance: Instance, *, seconds: float = 60.0) -> Bound:
             bar.update(elapsed - bar.n)
             return seconds - elapsed
 
-        lower_bound, converged = _generate_columns(instance, seconds, time_left)
-    return Bound(lower_bound, converged, time.perf_counter() - started)
+        lower_bound, converged, prices = _generate_columns(instance, seconds, time_left)
+    return Bound(lower_bound, converged, time.perf_counter() - started, tuple(prices.tolist()))
+
+
+def bound_from(instance: Instance, prices: Iterable[float]) -> float:
+    """The bound that these prices prove, by one exact search for routes. Any prices are valid."""
+    given = np.array(list(prices), float)
+    if given.shape != (instance.customers + 1,) or given[0] or not np.isfinite(given).all():
+        raise InputError(f"{instance.name} needs a finite price for each site, and 0 for the depot")
+    least, _ = _Pricer(instance, lambda: math.inf).price(given, exact=True)
+    return 0.0 if least is None else _Master(instance).proven(given, least) * BELOW_ROUNDING
 
 
 def _generate_columns(
     instance: Instance, seconds: float, time_left: Callable[[], float]
-) -> tuple[float, bool]:
+) -> tuple[float, bool, np.ndarray]:
     master, pricer = _Master(instance), _Pricer(instance, time_left)
     centre, best = _first_prices(instance, master.fewest)
 
@@ -105,15 +117,15 @@ def _generate_columns(
             if least is None:
                 step /= 2
                 continue
-            value = prices.sum() + least * (master.fewest if least > 0 else instance.fleet)
+            value = master.proven(prices, least)
             converged = step == 1 and not added
             if value > best or not added:
                 centre, best, step = prices, max(best, value), min(1.0, 2 * step)
             else:
                 step = max(SMALLEST_STEP, 0.7 * step)
             converged |= best > master.longest or master.value - best <= 1e-6 * master.value
-    best = math.inf if best > master.longest else best * (1 - 1e-10)  # spare the rounding errors
-    return float(best), bool(converged)
+    best = math.inf if best > master.longest else best * BELOW_ROUNDING
+    return float(best), bool(converged), centre
 
 
 def _first_prices(instance: Instance, fewest: int) -> tuple[np.ndarray, float]:
@@ -170,6 +182,10 @@ class _Master:
         self.longest = longest_legs[1:].sum() + instance.fleet * longest_legs[0] + 1
         self.lengths: dict[Route, float] = {}
         self.value, self.prices, self.route_price = math.inf, np.zeros(0), 0.0
+
+    def proven(self, prices: np.ndarray, least: float) -> float:
+        """The sum of the prices + k z, for the number of routes k that makes it least."""
+        return float(prices.sum() + least * (self.fewest if least > 0 else self.instance.fleet))
 
     def add(self, routes: Iterable[Iterable[int]], only_improving: bool = False) -> int:
         before = len(self.lengths)

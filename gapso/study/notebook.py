@@ -2,24 +2,21 @@
 
 import ast
 import random
-from functools import partial
 from typing import Any
 
 import matplotlib as mpl
 import pandas as pd
 from IPython import get_ipython
 
-from gapso.methods.bound import Bound, bound
+from gapso.methods.bound import Bound
 from gapso.problem.errors import InputError, require_number, unknown
 from gapso.problem.instance import Instance
 from gapso.problem.loading import load_all
-from gapso.progress import progress_bar
 from gapso.runs.grid import Methods, complete, plan
 from gapso.runs.lookup import replay
 from gapso.runs.run import Run
 from gapso.runs.store import WorkingStore, default_folder, published_store
-from gapso.runs.workers import numbered
-from gapso.study import show
+from gapso.study import proofs, show
 from gapso.study.ledger import note, replays_of, sources_of
 from gapso.study.statistics import with_gaps
 from gapso.study.style import RC
@@ -136,15 +133,9 @@ class Study:
         return with_gaps(runs)
 
     def bounds(self, instances: list[Instance], seconds: float) -> dict[str, Bound]:
-        """`gapso.bound` for each instance, on the local workers."""
-        # Solomon's slow ones come last, and workers end together if those go first.
-        calls = [(partial(bound, seconds=seconds), each) for each in reversed(instances)]
-        found = {}
-        with progress_bar("bounds", len(calls)) as bar:
-            for number, outcome in numbered(calls, self._workers[0], None):
-                found[calls[number][1].name] = outcome
-                bar.update()
-        return found
+        """`gapso.bound` for each instance, on the local workers, or from its published prices."""
+        known = proofs.published_prices() if self._published else {}
+        return proofs.bounds(instances, seconds, known, self._workers[0])
 
     def _replay(self, run: Run, source: str) -> bool:
         same = replay(run, source, self._working, self._published)

@@ -1,6 +1,7 @@
 import itertools
 import math
 
+import numpy as np
 import pytest
 from helpers import brute_force, random_instance, rectangle
 
@@ -8,6 +9,29 @@ import gapso
 from gapso.methods import bound as bound_module
 from gapso.problem.exact import solve_exactly
 from gapso.problem.loading import reference_distance
+from gapso.study import proofs
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_its_prices_prove_the_bound_again_and_no_others_prove_too_much(seed):
+    instance, rng = random_instance(seed, 6), np.random.default_rng(seed)
+    found, optimum = gapso.bound(instance), brute_force(instance)
+    if math.isfinite(found.lower_bound):
+        assert bound_module.bound_from(instance, found.prices) >= found.lower_bound - 1e-6
+    for _ in range(20):
+        wrong = np.r_[0, found.prices[1:] * rng.uniform(0.5, 2, 6)]
+        assert bound_module.bound_from(instance, wrong) <= optimum
+    with pytest.raises(gapso.InputError, match="price for each site"):
+        bound_module.bound_from(instance, found.prices[1:])
+
+
+def test_published_prices_give_the_bound_of_a_search_and_only_for_their_instance():
+    known, whole = proofs.published_prices(), gapso.load("R101")
+    proven = proofs.bounds([whole], 0.001, known, 1)["R101"]
+    assert proven.lower_bound == pytest.approx(gapso.bound(whole).lower_bound, rel=1e-5)
+    part = gapso.load("R101", customers=10)
+    (searched,) = proofs.bounds([part], 10, known, 1).values()
+    assert len(searched.prices) == 11 and searched.lower_bound < proven.lower_bound
 
 
 @pytest.mark.parametrize("seed", range(12))
