@@ -35,7 +35,8 @@ def by_key(keys: np.ndarray) -> np.ndarray:
 
 def split_tours(search: "Search", tours: np.ndarray) -> Plans:
     customers = search.instance.customers
-    plans, places = make_plans(checked_orders(tours, customers)), customers + 1
+    order, places = checked_orders(tours, customers), customers + 1
+    plans = Plans(order, np.full(order.shape, UNSERVED, np.int16))
     split(search.problem, plans, np.empty(places), np.zeros(places, np.int64))
     return plans
 

@@ -116,5 +116,6 @@ def order_crossover(one: np.ndarray, other: np.ndarray, start: int, stop: int) -
 def _best_distinct(costs: np.ndarray, noise: float) -> np.ndarray:
     """Indices from the cheapest on, with the clones last so that they cannot take over."""
     ranked = np.argsort(costs, kind="stable")
-    clone = np.r_[False, costs[ranked[1:]] <= costs[ranked[:-1]] + noise]
+    clone = np.zeros(len(costs), bool)
+    clone[1:] = costs[ranked[1:]] <= costs[ranked[:-1]] + noise
     return np.concatenate([ranked[~clone], ranked[clone]])

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from numbers import Real
 from typing import Any, NamedTuple
@@ -71,9 +71,10 @@ class Search(Budget):
         observer: Callable[["Search"], None] | None = None,
         objective: Objective = "distance",
         initial: list[list[int]] | None = None,
+        on_progress: Callable[[float], object] | None = None,
     ) -> None:
         super().__init__(evaluations, seconds, instance.customers)
-        self._target, self._observer = target, observer
+        self._target, self._observer, self._on_progress = target, observer, on_progress
         self.instance, self.rng = instance, np.random.default_rng(seed)
         self.objective, self.initial = objective, initial
         self.problem = prepare(instance, vehicles_first=objective == "vehicles")
@@ -199,16 +200,25 @@ class Search(Budget):
             evaluate(self.problem, self.routes, batch, bool(local_search), costs[first:last])
             each = (time.perf_counter() - started) / (last - first)
             self._batch = 1 + int(LONGEST_CALL / max(each, 1e-6))
-            for row in range(first, last):
+            for row in self._worth_a_look(costs, first, last):
                 if self.done:
-                    costs[row:] = np.inf
+                    costs[first:] = np.inf
                     break
                 order, vehicle = plans.order[row], plans.vehicle[row]
                 if callable(self.objective):
                     costs[row] = self._own_cost(Solution(self.instance, routes_of(order, vehicle)))
-                self.record(1, costs[row], order, vehicle)
+                self.record(row + 1 - first, costs[row], order, vehicle)
+                first = row + 1
             first = last
         return costs
+
+    def _worth_a_look(self, costs: np.ndarray, first: int, last: int) -> Iterable[int]:
+        """The rows of a batch that may be the best so far, and its last. An observer sees all."""
+        if self._observer or callable(self.objective):
+            return range(first, last)
+        limit = self.best_cost + (last - first) * self.noise  # each tie may raise the best a hair
+        numbered = enumerate(costs[first : last - 1].tolist(), first)
+        return [*(row for row, cost in numbered if cost <= limit), last - 1]
 
     def record(self, evaluations: int, cost: float, order: np.ndarray, vehicle: np.ndarray) -> None:
         """Count evaluations, and keep the plan that they led to if it is the best so far."""
@@ -217,6 +227,8 @@ class Search(Budget):
             self._keep(float(cost), order, vehicle)
         if self._observer:
             self._observer(self)
+        elif self._on_progress:
+            self._on_progress(self.progress)
 
     def _keep(self, cost: float, order: np.ndarray, vehicle: np.ndarray) -> None:
         cheaper = cost < self.best_cost - self.noise

@@ -162,9 +162,10 @@ def solve(
             evaluations=evaluations,
             seconds=seconds,
             target=target,
-            observer=observer or (lambda search: bar.update(search.progress - bar.n)),
+            observer=observer,
             objective=objective,
             initial=routes,
+            on_progress=None if bar.disable else lambda share: bar.update(share - bar.n),
         )
         with stop_on_interrupt(search) as interrupts, suppress(BudgetSpent):
             try:
