@@ -88,7 +88,7 @@ def draw_timeline(axes: Axes, solution: Solution) -> None:
         axes.broken_barh(services, (row - 0.2, 0.4), color=colour, lw=0.4, zorder=3)
         latest = _latest_starts(solution, visits)
         shown = np.flatnonzero(np.isfinite(latest))
-        axes.hlines(row + 0.28 + 0.07 * (shown % 3), start[shown], latest[shown], INK, ":", lw=0.8)
+        axes.hlines(row + 0.28 + 0.07 * (shown % 3), start[shown], latest[shown], INK, ":", lw=1.3)
         if instance.customers <= MOST_LABELS:
             names, style = _legible_names(instance)
             for site, time in zip(sites[:-1].astype(int), start, strict=False):
@@ -103,7 +103,7 @@ def draw_timeline(axes: Axes, solution: Solution) -> None:
         Line2D([], [], color=GREY, lw=1, label="driving"),
         Patch(color=PALE, label="waiting"),
         Patch(color=PALETTE[0], label="service"),
-        Line2D([], [], color=INK, ls=":", lw=0.8, label="slack (below)"),
+        Line2D([], [], color=INK, ls=":", lw=1.3, label="slack (below)"),
     ]
     axes.legend(handles=keys, ncols=4, loc="lower left", bbox_to_anchor=(0, 1), fontsize=9)
 
