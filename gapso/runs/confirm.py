@@ -67,7 +67,7 @@ def standing(published: PublishedStore) -> dict[str, tuple[int, str]]:
         if not others:
             state = "In full: this code computed them all."
         elif entry.get("code") != code:
-            state = f"Not confirmed: the code has changed, so {others:,} are not used."
+            state = "Not confirmed: the code has changed, so its earlier runs are not used."
         elif entry["kind"] == FULL:
             state = f"In full: those from earlier code were all replayed on {entry['date']}."
         else:
