@@ -34,7 +34,9 @@ def test_solve_then_check_then_bound(capsys):
     assert "exceeds the capacity 40" in capsys.readouterr().out
 
     assert main(["bound", BAKERY, "--json"]) == 0
-    assert 140 < json.loads(capsys.readouterr().out)["lower_bound"] <= solved["distance"]
+    bounded = json.loads(capsys.readouterr().out)
+    assert list(bounded) == ["instance", "lower_bound", "converged", "seconds"]
+    assert 140 < bounded["lower_bound"] <= solved["distance"]
 
 
 def test_solve_prints_the_timetable_and_the_gap(capsys):

@@ -107,8 +107,8 @@ def bound(arguments: Namespace) -> int:
         found = gapso.bound(instance, seconds=arguments.seconds)
     possible = math.isfinite(found.lower_bound)
     if arguments.json:
-        finite = {"lower_bound": found.lower_bound if possible else None}
-        print(json.dumps({"instance": instance.name} | vars(found) | finite))
+        proven = {"instance": instance.name, "lower_bound": found.lower_bound if possible else None}
+        print(json.dumps(proven | {"converged": found.converged, "seconds": found.seconds}))
     elif possible:
         state = (
             "converged" if found.converged else "not converged: valid, but more time may raise it"
@@ -134,7 +134,7 @@ def run(arguments: Namespace) -> int:
     write_text(Path(arguments.out), to_csv(runs.drop(columns=["source", "result"]), index=False))
     computed, infeasible = (runs["source"] == "computed").sum(), (~runs["feasible"]).sum()
     print(
-        f"{len(runs)} runs written to {arguments.out}: {computed} computed, "
+        f"{len(runs)} run{'s' * (len(runs) > 1)} written to {arguments.out}: {computed} computed, "
         f"{len(runs) - computed} from the store, {infeasible} infeasible",
         file=sys.stderr,
     )
