@@ -73,10 +73,13 @@ class Chain:
             self.search.set_population(routes, [each.cost for each in swarm])
         return min(swarm, key=lambda particle: particle.cost)
 
-    def anneal(self, routes: list[list[int]] | None, share: float, hot: float) -> Particle:
+    def anneal(
+        self, routes: list[list[int]] | None, share: float, hot: float, is_alone: bool = False
+    ) -> Particle:
         """The best solution met while cooling for a share of the budget.
 
-        Without routes, it starts by inserting the customers in random order.
+        Without routes, it starts by inserting the customers in random order. If it `is_alone`,
+        its best is the population, and is shown now and then.
         """
         search, state = self.search, self._state
         self._begin(routes, severity=1.0)
@@ -97,6 +100,8 @@ class Chain:
             if state["steps"] > repaired_at + REPAIR_EVERY * self.problem.customers:
                 repaired_at = state["steps"]
                 self._repair()
+                if is_alone:
+                    self.show([self._best()])
         self._repair()
         return self._best()
 

@@ -39,7 +39,8 @@ def memetic(
             with the budget and falls with the size of the problem, and a large problem ends with
             small swarms on groups of neighbouring routes.
         crossover: Whether particles take over routes from each other.
-        reheat_from: The temperature at which a child's annealing starts, early in the run.
+        reheat_from: The temperature at which a child's annealing starts, early in the run. It
+            is above 0, in units of a leg between neighbours.
         reheat_to: The same, at the end of the run.
         restarts: Whether a particle that has stopped improving starts afresh.
         tail_exchanges: Whether a step may also cross two routes over, or open a new one.

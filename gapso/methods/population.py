@@ -21,7 +21,8 @@ class Population:
     """What an observer finds in `search.population`.
 
     Attributes:
-        costs: The cost of each member.
+        costs: The cost of each member. With vehicles first, it is the distance plus a charge for
+            each vehicle, which is more than any solution is long.
         keys: A row for each member, or None if the method has no keys.
     """
 

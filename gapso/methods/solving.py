@@ -57,8 +57,8 @@ class Result:
         evaluations: How many solutions were evaluated.
         cpu_seconds: Processor time, without compilation.
         history: (evaluations, cpu_seconds, distance) of each new best feasible solution.
-        diversity: (evaluations, key_spread, shared_legs) of the `Population`, at the start and
-            after each tenth of the budget.
+        diversity: (evaluations, key_spread, shared_legs) of the `Population`, once it is complete
+            and after each further tenth of the budget.
     """
 
     solution: Solution
@@ -70,8 +70,8 @@ class Result:
     diversity: list[Diversity] = field(default_factory=list)
 
     def _effort(self) -> str:
-        spent = f"{self.evaluations:,} evaluations in {self.cpu_seconds:.2f} CPU seconds"
-        return f"{self.method}, seed {self.seed}: {spent}"
+        spent = f"{self.evaluations:,} evaluation{'s' * (self.evaluations != 1)}"
+        return f"{self.method}, seed {self.seed}: {spent} in {self.cpu_seconds:.2f} CPU seconds"
 
     def __repr__(self) -> str:
         return f"{self.solution!r} ({self._effort()})"

@@ -34,7 +34,7 @@ class Swarm:
             # Moving them from one cluster to another takes more, too.
             route_size = first.served / max(1, len(first.routes))
             hot = min(8.0, max(1.0, HEAT_PER_STOP * route_size, min(3.0, chain.clustering)))
-            return chain.show([chain.anneal(first.routes, share, hot)])
+            return chain.show([chain.anneal(first.routes, share, hot, is_alone=True)])
 
         def goes_on() -> bool:
             return search.progress < end and not search.done

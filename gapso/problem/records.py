@@ -53,7 +53,7 @@ def reference_distance(instance: Instance) -> float | None:
 
 
 def against_records(solution: Solution, objective: str = "distance") -> list[str]:
-    """A sentence for each record that applies, that of the objective in use first."""
+    """A sentence for each record that applies, first that of the objective or fleet in use."""
     shortest, fewest = (record(solution.instance, each) for each in ("distance", "vehicles"))
     if not solution.feasible or shortest is None:
         return []
@@ -61,9 +61,10 @@ def against_records(solution: Solution, objective: str = "distance") -> list[str
     def gap(known: Record) -> str:
         return f"{100 * (round(solution.distance, 2) / known.distance - 1):.2f} %"
 
-    lines = [f"Gap: {gap(shortest)} to the best distance known, {shortest.distance:.2f}"]
+    by_distance = f"Gap: {gap(shortest)} to the best distance known, {shortest.distance:.2f}"
+    lines = [f"{by_distance}, with any number of vehicles"]
     if fewest is None or fewest.vehicles is None:
-        return lines + ["Vehicles first: no record for truncated legs"] * (objective == "vehicles")
+        return [*lines, "Vehicles first: its records are for unrounded legs only"]
     extra = solution.vehicles - fewest.vehicles
     if extra:
         standing = f"{abs(extra)} vehicle{'s' * (abs(extra) > 1)} "
@@ -73,10 +74,11 @@ def against_records(solution: Solution, objective: str = "distance") -> list[str
     else:
         standing = f"the same fleet, and a gap of {gap(fewest)} to"
     lines.append(
-        f"Vehicles first: {standing} the record, "
-        f"{fewest.vehicles} vehicles and distance {fewest.distance:.2f}"
+        f"Vehicles first: {standing} the record "
+        f"({fewest.vehicles} vehicles, distance {fewest.distance:.2f})"
     )
-    return lines[::-1] if objective == "vehicles" else lines
+    suits_it = extra <= 0 and fewest.distance > shortest.distance
+    return lines[::-1] if objective == "vehicles" or suits_it else lines
 
 
 @cache

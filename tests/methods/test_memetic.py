@@ -10,6 +10,7 @@ import gapso
 from gapso.kernels import annealing, plans
 from gapso.methods import parts, zones
 from gapso.methods.solving import compile_kernels
+from gapso.problem.records import against_records
 
 
 def solve(instance, evaluations, **options):
@@ -45,6 +46,7 @@ def test_any_budget_is_spent_exactly(customers, evaluations, objective):
 @pytest.mark.parametrize("seed", [1, 3, 4])
 def test_zones_keep_the_whole_solution_and_its_cost_true(seed, objective, monkeypatch):
     monkeypatch.setattr(zones, "ZONE", 20)
+    monkeypatch.setattr(zones, "FEWEST_ROUTES", 1)
     monkeypatch.setattr(zones, "STEPS_PER_CUSTOMER", 40)
     instance, sizes, part = random_instance(seed, 150), [], zones.part_of
     monkeypatch.setattr(
@@ -61,6 +63,7 @@ def test_zones_keep_the_whole_solution_and_its_cost_true(seed, objective, monkey
 def test_numbering_the_customers_anew_is_not_seen_outside(objective, monkeypatch):
     monkeypatch.setattr(parts, "RENUMBERED", range(1000))
     monkeypatch.setattr(zones, "ZONE", 20)
+    monkeypatch.setattr(zones, "FEWEST_ROUTES", 1)
     monkeypatch.setattr(zones, "STEPS_PER_CUSTOMER", 40)
     instance, shown = random_instance(3, 150), {}
     sites = parts.whole_of(gapso.Search(instance, 1)).sites.tolist()
@@ -73,6 +76,23 @@ def test_numbering_the_customers_anew_is_not_seen_outside(objective, monkeypatch
     result = solve(instance, 20_000, objective=objective, observer=watch)
     assert len(shown) > 1 and all(each.feasible for each in shown.values())
     assert result.history[-1].distance == pytest.approx(result.solution.distance)
+
+
+def test_a_lone_chain_is_shown_all_through_its_run():
+    result = solve(gapso.load("R101", customers=25), 20_000, swarm_size=1)
+    assert len(result.diversity) >= 10 and result.diversity[0].evaluations < 2000
+
+
+def test_the_record_that_suits_the_fleet_comes_first():
+    instance = gapso.load("R201")
+    few, many = (
+        solve(instance, 20_000, objective=aim).solution for aim in ("vehicles", "distance")
+    )
+    first, second = against_records(few)
+    assert "(4 vehicles, distance 1252.37)" in first and "any number of vehicles" in second
+    assert against_records(many)[0].startswith("Gap") and "more than" in against_records(many)[1]
+    truncated = gapso.Solution(gapso.load("R201", rounding="dimacs"), few.routes)
+    assert "unrounded legs only" in against_records(truncated)[1]
 
 
 def test_a_problem_without_distances_times_or_demands_is_solved():
