@@ -25,17 +25,16 @@ div.scroller table thead th[colspan] { text-align: center; }
 div.scroller table tbody th, div.scroller table td.text { text-align: left; }
 div.scroller .marked, div.scroller .bold { font-weight: bold; }
 div.scroller .italic { font-style: italic; }
-.tabs { position: relative; }
-.tabs > input { opacity: 0; position: absolute; }
 .tabs > label { border-bottom: 3px solid #8884; cursor: pointer; display: inline-block;
-  margin: 0 0 0.4em; padding: 0.3em 0.9em; }
-.tabs > input:checked + label { border-color: #0072b2; font-weight: bold; }
-.tabs > input:focus-visible + label { outline: 2px solid #0072b2; }
-.tabs > div { display: none; }
-.tabs > input:nth-of-type(1):checked ~ div:nth-of-type(1),
-.tabs > input:nth-of-type(2):checked ~ div:nth-of-type(2),
-.tabs > input:nth-of-type(3):checked ~ div:nth-of-type(3),
-.tabs > input:nth-of-type(4):checked ~ div:nth-of-type(4) { display: block; }
+  margin: 0 0 0.4em; padding: 0.3em 0.9em; position: relative; }
+.tabs > label > input { opacity: 0; position: absolute; }
+.tabs > label:has(:checked) { border-color: #0072b2; font-weight: bold; }
+.tabs > label:has(:focus-visible) { outline: 2px solid #0072b2; }
+.tabs:has(:checked) > div { display: none; }
+.tabs > label:nth-of-type(1):has(:checked) ~ div:nth-of-type(1),
+.tabs > label:nth-of-type(2):has(:checked) ~ div:nth-of-type(2),
+.tabs > label:nth-of-type(3):has(:checked) ~ div:nth-of-type(3),
+.tabs > label:nth-of-type(4):has(:checked) ~ div:nth-of-type(4) { display: block; }
 </style>"""
 
 
@@ -68,16 +67,17 @@ def table_html(
     )
 
 
-def tabs_html(panels: dict[str, str], name: str) -> str:
-    """Up to four tabs. They are radio buttons, which need no script and obey the keyboard."""
+def tabs_html(panels: dict[str, str]) -> str:
+    """Up to four tabs. They are radio buttons, which need no script and obey the keyboard.
+
+    Their form keeps them apart from those of a notebook's copy, open in the same JupyterLab.
+    """
     buttons = [
-        f'<input type="radio" name="tabs-{name}" id="tab-{name}-{place}"{" checked" * (not place)}>'
-        f'<label for="tab-{name}-{place}">{escape(title)}</label>'
+        f'<label><input type="radio" name="tab"{" checked" * (not place)}>{escape(title)}</label>'
         for place, title in enumerate(panels)
     ]
-    return (
-        f'<div class="tabs">{"".join(buttons + [f"<div>{p}</div>" for p in panels.values()])}</div>'
-    )
+    parts = buttons + [f"<div>{panel}</div>" for panel in panels.values()]
+    return f'<form class="tabs">{"".join(parts)}</form>'
 
 
 def _cell_class(cell: object) -> str:

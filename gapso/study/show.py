@@ -121,7 +121,7 @@ def table(
         marks = marked.get(title) if isinstance(marked, dict) else marked
         link = _link(to_csv(each), f"table-{name}.csv", "Download as CSV")
         panels[title] = f'{table_html(each, name, digits, marks)}<p class="download">{link}</p>'
-    body = tabs_html(panels, number) if isinstance(frame, dict) else panels[""]
+    body = tabs_html(panels) if isinstance(frame, dict) else panels[""]
     if folded:
         body = f'<details class="folded"><summary>Show the table</summary>{body}</details>'
     html = f"{STYLE}<p><b>Table {number}.</b> {escape(caption)}</p>{body}"

@@ -8,6 +8,8 @@ from urllib.request import url2pathname
 import pytest
 from helpers import ROOT
 
+from gapso.study.html_tables import STYLE, tabs_html
+
 pytestmark = pytest.mark.browser
 BOOK = ROOT / "book" / "_build" / "html"
 PAGES = sorted(
@@ -71,3 +73,12 @@ def test_no_table_hides_a_column_on_a_laptop(browser, path):
 def test_the_verdict_fits_a_phone_where_table_2_cannot(browser):
     assert not tables_cut_off(browser, BOOK / "chapters" / "06_conclusions.html", 390)
     assert "T_2_ours" in tables_cut_off(browser, BOOK / "chapters" / "05_results.html", 390)
+
+
+def test_the_tabs_of_two_copies_of_a_table_work_apart(browser):
+    page = browser.new_page()
+    page.set_content(STYLE + 2 * tabs_html({"Ours": "1.0", "Printed": "2.0"}))
+    page.get_by_text("Printed").first.click()
+    assert page.locator(".tabs > div:visible").all_inner_texts() == ["2.0", "1.0"]
+    page.keyboard.press("ArrowLeft")
+    assert page.locator(".tabs > div:visible").all_inner_texts() == ["1.0", "1.0"]
