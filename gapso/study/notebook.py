@@ -64,6 +64,13 @@ def assigned_names(source: str) -> list[str]:
     ]
 
 
+def _parameters_now() -> dict[str, str]:
+    """What the notebook's variables say of a study, if there is a notebook."""
+    variables = getattr(get_ipython(), "user_ns", {})
+    names = "instances", "replications", "evaluations", "seed"
+    return {name: repr(variables[name]) for name in names if name in variables}
+
+
 def flag(name: str, value: object) -> bool:
     """papermill passes `-p name false` as text, which Python would take for true."""
     meanings = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
@@ -105,9 +112,16 @@ class Study:
         self._published = published_store()
         self._replays_left = REPLAYS
         self._entries: list[dict[str, Any]] = []
+        self._parameters = _parameters_now()
 
     def run(self, methods: Methods, **other_settings: Any) -> pd.DataFrame:
         """As `gapso.run`. A stored run is repeated, to see that it still holds."""
+        now = _parameters_now()
+        if edited := [name for name, old in self._parameters.items() if now.get(name, old) != old]:
+            show.text(
+                f"> **Not yet in use:** the new value of {show.listed(edited)}. "
+                "Run the set-up cell again, and then this one."
+            )
         grid = plan(methods=methods, **self._settings | other_settings)
         runs = complete(grid, self._working, self._published, *self._workers)
         rows = list(zip(grid, runs["source"], strict=True))

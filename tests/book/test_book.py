@@ -5,6 +5,7 @@ import subprocess
 import sys
 from itertools import pairwise
 from pathlib import Path
+from types import SimpleNamespace
 
 import nbformat
 import numpy as np
@@ -21,6 +22,7 @@ from gapso.cli import main
 from gapso.methods.ga import ga
 from gapso.runs import store
 from gapso.runs.code import stamp
+from gapso.study import notebook
 from gapso.study.notebook import require_known_parameters
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
@@ -95,6 +97,19 @@ def test_other_parameters_give_other_numbers():
     assert "10 runs of 20 evaluations" in texts[1]
     assert "too few instances to tell" in texts[0] and "too few seeds to tell" in texts[1]
     assert len({re.search(r"the order is (.*)", text)[1] for text in texts}) == 2
+
+
+def test_a_parameter_edited_after_the_set_up_is_pointed_out(monkeypatch):
+    shell, said = SimpleNamespace(user_ns={"seed": 1}), []
+    monkeypatch.setattr(notebook, "start", lambda: None)
+    monkeypatch.setattr(notebook, "get_ipython", lambda: shell)
+    monkeypatch.setattr(notebook.show, "text", said.append)
+    study = notebook.Study("R101", 1, 5, 1)
+    study.run("random")
+    assert not said
+    shell.user_ns["seed"] = 2
+    study.run("random")
+    assert "the new value of seed" in said[0]
 
 
 def test_the_injected_cell_may_be_edited_and_run_again():
