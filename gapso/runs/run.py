@@ -114,9 +114,12 @@ class Job:
     evaluations: int
 
     def __call__(self, instance: Instance) -> Record:
-        result = solve(
-            instance, self.method, seed=self.seed, evaluations=self.evaluations, **self.parameters
-        )
+        options = {"seed": self.seed, "evaluations": self.evaluations} | self.parameters
+        try:
+            result = solve(instance, self.method, **options)
+        except Exception as error:
+            error.add_note(f"That was {name_of(self.method)} on {instance.name}, seed {self.seed}.")
+            raise
         return {
             "evaluations": result.evaluations,
             "cpu_seconds": round(result.cpu_seconds, 4),
