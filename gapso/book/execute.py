@@ -46,6 +46,8 @@ def execute(source: Path, target: Path, parameters: dict[str, Any], folder: Path
             parameters,
             kernel_name="python3",
             kernel_manager_class=_OwnPython,
+            # Shutting a kernel down interrupts it first, which it would log as an error.
+            extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
             cwd=folder,
             progress_bar=False,
             stderr_file=sys.stderr,

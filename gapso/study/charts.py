@@ -74,6 +74,8 @@ def intervals(
     axes.set_yticks(range(len(table)), [str(label) for label in table.index.get_level_values(0)])
     axes.set_ylim(len(table) - 0.4, -0.6)
     axes.margins(x=0.15)
+    if axes.get_xscale() == "linear":
+        axes.locator_params(axis="x", nbins=5)
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="x")
     if "outcome" in table:
