@@ -114,9 +114,9 @@ class Job:
     evaluations: int
 
     def __call__(self, instance: Instance) -> Record:
-        options = {"seed": self.seed, "evaluations": self.evaluations} | self.parameters
+        options: dict[str, Any] = {"seed": self.seed, "evaluations": self.evaluations}
         try:
-            result = solve(instance, self.method, **options)
+            result = solve(instance, self.method, **options, **self.parameters)
         except Exception as error:
             error.add_note(f"That was {name_of(self.method)} on {instance.name}, seed {self.seed}.")
             raise
