@@ -33,10 +33,10 @@ def whole_of(search: Search) -> Part:
     """All the customers. Where neighbours have near numbers, so do their distances in memory."""
     instance, customers = search.instance, np.arange(1, search.instance.customers + 1)
     if instance.customers in RENUMBERED:
-        customers = _neighbours_together(instance.distance, customers)
-    elif not search.problem.vehicle_cost:
-        return Part(search.problem, np.append(0, customers))
-    return part_of(search, np.append(0, customers), instance.fleet)
+        sites = np.append(0, _neighbours_together(instance.distance, customers))
+        return part_of(search, sites, instance.fleet)
+    problem = _plain(search, instance) if search.problem.vehicle_cost else search.problem
+    return Part(problem, np.append(0, customers))
 
 
 def part_of(search: Search, sites: np.ndarray, vehicles: int) -> Part:
@@ -46,10 +46,13 @@ def part_of(search: Search, sites: np.ndarray, vehicles: int) -> Part:
     distance = given.distance[legs]
     time = distance if given.travel_time is given.distance else given.travel_time[legs]
     part = Instance("part", distance, time, **facts, capacity=given.capacity, vehicles=vehicles)
-    problem = prepare(part)._replace(
+    return Part(_plain(search, part), sites)
+
+
+def _plain(search: Search, instance: Instance) -> Problem:
+    return prepare(instance)._replace(
         vehicle_cost=search.problem.vehicle_cost, unserved_penalty=search.problem.unserved_penalty
     )
-    return Part(problem, sites)
 
 
 def _neighbours_together(distance: np.ndarray, customers: np.ndarray) -> np.ndarray:
