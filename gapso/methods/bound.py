@@ -35,7 +35,7 @@ COLUMNS_PER_CUSTOMER = 10
 MANY_LABELS = 150_000  # beyond this, a quick search for routes is tried before the exact one
 SMALLEST_STEP = 0.1
 EXACT_EVERY = 4  # rounds, so that the bound rises long before the programme has converged
-BELOW_ROUNDING = 1 - 1e-10
+BELOW_ROUNDING = 1 - 1e-10  # so that rounding errors cannot lift a bound too high
 Route = tuple[int, ...]
 
 

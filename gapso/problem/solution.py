@@ -84,7 +84,7 @@ class Solution:
             yield f"load {load:g} exceeds the capacity {instance.capacity:g}"
         for site, _arrival, start, _departure, _delivered in visits:
             due = instance.due.item(site)
-            if start > due and start > due + tolerance(due):
+            if start > due and start > due + tolerance(due):  # the first test only saves time
                 late = start - due
                 amount = f"{late:.2f}" if late >= 0.01 else f"{late:.1g}"
                 yield f"{instance.describe(site)} is reached {amount} late"
