@@ -30,10 +30,7 @@ class Swarm:
         start, end = search.progress, min(1.0, search.progress + share)
         share = end - start
         if size == 1:
-            # Nothing but heat can reshape its routes, and the longer they are, the more it takes.
-            # Moving them from one cluster to another takes more, too.
-            route_size = first.served / max(1, len(first.routes))
-            hot = min(8.0, max(1.0, HEAT_PER_STOP * route_size, min(3.0, chain.clustering)))
+            hot = reshaping_heat(chain, first)
             return chain.show([chain.anneal(first.routes, share, hot, is_alone=True)])
 
         def goes_on() -> bool:
@@ -68,6 +65,15 @@ class Swarm:
                 else:
                     pbest.idle += 1
         return chain.show(swarm)
+
+
+def reshaping_heat(chain: Chain, particle: Particle) -> float:
+    """Without a mate only heat can reshape routes, and the longer they are, the more it takes.
+
+    Moving them from one cluster to another takes more, too.
+    """
+    route_size = particle.served / max(1, len(particle.routes))
+    return min(8.0, max(1.0, HEAT_PER_STOP * route_size, min(3.0, chain.clustering)))
 
 
 def exchange_routes(
