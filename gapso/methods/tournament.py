@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from gapso.methods.chain import Chain, Particle
 from gapso.methods.swarm import reshaping_heat
 
-FEWEST_ENTRANTS = 5
+FEWEST_ENTRANTS = 5  # with four, one slow annealing does as well
 STEPS_PER_CUSTOMER = 90  # times the square of the number of entrants
 FIRST_ROUND, SECOND_ROUND = 0.5, 0.2  # shares of the time
 SECOND_HEAT, FINAL_HEAT = 1.5, 0.8  # these leave the shapes as they are
@@ -18,8 +18,8 @@ SECOND_HEAT, FINAL_HEAT = 1.5, 0.8  # these leave the shapes as they are
 
 def entrants_for(steps: float, customers: int) -> int:
     """As many as can each be annealed far enough to be judged; 0 if that is too few."""
-    entrants = round(math.sqrt(steps / customers / STEPS_PER_CUSTOMER))
-    return entrants if entrants >= FEWEST_ENTRANTS else 0
+    entrants = math.sqrt(steps / customers / STEPS_PER_CUSTOMER)
+    return round(entrants) if entrants >= FEWEST_ENTRANTS else 0
 
 
 def hold_tournament(chain: Chain, first: Particle, entrants: int) -> None:
