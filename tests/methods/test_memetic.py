@@ -64,6 +64,7 @@ def test_zones_keep_the_whole_solution_and_its_cost_true(seed, objective, monkey
 @pytest.fixture
 def annealings(monkeypatch):
     """The start and the result of each annealing, on budgets that allow a tournament."""
+    compile_kernels("memetic")  # or its trial solve would be watched too
     monkeypatch.setattr(tournament, "STEPS_PER_CUSTOMER", 3)
     seen, anneal = [], Chain.anneal
 
@@ -98,8 +99,13 @@ def test_a_swarm_of_one_is_no_tournament(annealings):
 
 def test_a_tournament_may_end_in_any_round(annealings):
     instance = long_routes(150, clustered=False)
-    for distance in {each.distance for each in solve(instance, 16_000).history[::4]}:
-        assert solve(instance, 16_000, target=distance).solution.distance <= distance + 1e-6
+    solve(instance, 16_000)
+    costs = [found.cost for _, found in annealings]
+    for before, after in (1, 7), (7, 9), (9, 10):  # annealings made, around each round
+        annealings.clear()
+        target = min(costs[before:after])
+        assert solve(instance, 16_000, target=target).solution.distance <= target + 1e-6
+        assert before < len(annealings) <= after
 
 
 @pytest.mark.parametrize("objective", ["distance", "vehicles"])
