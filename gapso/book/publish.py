@@ -14,7 +14,14 @@ from gapso.runs.code import stamp
 from gapso.runs.confirm import FULL, by_method, note_confirmed
 from gapso.runs.lookup import holds
 from gapso.runs.run import same_outcome
-from gapso.runs.store import PublishedStore, Record, WorkingStore, default_folder
+from gapso.runs.store import (
+    PublishedStore,
+    Record,
+    WorkingStore,
+    confirmations,
+    default_folder,
+    save_confirmations,
+)
 from gapso.study.ledger import read_ledger
 
 README_FIGURE = "figure-6-1.png"
@@ -62,6 +69,10 @@ def _renew_confirmations(records: list[Record], published: PublishedStore) -> No
         if code is None or not all(holds(record, code) for record in new):
             raise InputError(f"the code of {method} has changed; run `gapso book` again")
         pairs = [(old, record) for record in new if (old := published.get(record["key"]))]
-        if pairs and all(r.get("code") == code and same_outcome(old, r) for old, r in pairs):
-            if any(old.get("code") != code for old, _ in pairs):
-                note_confirmed(method, code, [old for old, _ in pairs], FULL, len(pairs))
+        agrees = all(same_outcome(old, record) for old, record in pairs)
+        recomputed = all(record.get("code") == code for _, record in pairs)
+        if agrees and recomputed and any(old.get("code") != code for old, _ in pairs):
+            note_confirmed(method, code, [old for old, _ in pairs], FULL, len(pairs))
+        elif not agrees or confirmations().get(method, {}).get("code") != code:
+            # The next confirmation would otherwise vouch for the code from before this change.
+            save_confirmations({m: each for m, each in confirmations().items() if m != method})

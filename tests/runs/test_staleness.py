@@ -13,6 +13,7 @@ import pytest
 from helpers import FIXTURES, ROOT, refusal
 
 import gapso
+from gapso.book import publish
 from gapso.methods.solving import METHODS
 from gapso.runs import confirm, store
 from gapso.runs.code import stamp
@@ -199,6 +200,22 @@ def test_confirming(monkeypatch):
         monkeypatch.setattr("gapso.methods.encoding.by_key", lambda keys: 1 + (-keys).argsort())
         differing, standing = state()
         assert len(differing) == 3 and standing == "Not confirmed"
+    finally:
+        store.confirmations.cache_clear()
+
+
+@pytest.mark.parametrize("change", [{}, {"evaluations": 1}, {"key": "another"}])
+def test_publishing_vouches_for_earlier_code_only_if_its_runs_were_repeated(change, monkeypatch):
+    monkeypatch.setattr(store, "CONFIRMED", Path("confirmed.json"))
+    gapso.run("R101", "random", **SMALL, store="first")
+    records = [store.decode(path.read_bytes(), "") for path in Path("first").iterdir()]
+    published = store.PublishedStore(Path("runs"))
+    published.replace(record | {"code": "older"} | change for record in records)
+    try:
+        store.save_confirmations({"random": {"code": "older", "same_as": ["oldest"]}})
+        publish._renew_confirmations(records, published)
+        vouched = store.confirmations().get("random", {}).get("same_as")
+        assert vouched == (None if change else ["older", "oldest"])
     finally:
         store.confirmations.cache_clear()
 
