@@ -29,7 +29,7 @@ from gapso.kernels.soft_routes import (
     unlink,
 )
 
-TAIL_EXCHANGE_RATE, NEW_ROUTE_RATE = 0.3, 0.03
+TAIL_EXCHANGE_RATE, NEW_ROUTE_RATE = 0.3, 0.06
 TAIL_EXCHANGE_FINE = 10  # temperatures, at most: the insertions that follow may win it back
 # How often a step is aimed at a customer who waits, and at a route that breaks a rule.
 AT_UNSERVED_RATE, AT_OFFENDER_RATE = 0.5, 0.1

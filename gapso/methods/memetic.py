@@ -18,7 +18,7 @@ SERVING = 0.8  # at most, for finding any solution
 SHRINKING, PATIENCE = 0.5, 0.2  # at most, for taking routes away, and for the last customer
 ZONING = 0.3
 
-SIZE = 5.5  # particles, for 100 customers and 100,000 steps
+SIZE = 9  # particles, for 100 customers and 100,000 steps
 
 
 def memetic(
@@ -28,7 +28,7 @@ def memetic(
     crossover: bool = True,
     reheat_from: float = 0.5,
     reheat_to: float = 0.2,
-    restarts: bool = False,
+    restarts: bool = True,
     tail_exchanges: bool = True,
 ) -> None:
     """Annealed ruin and recreate for each particle, and route exchanges between their bests.
@@ -81,7 +81,7 @@ def memetic(
     if swarm_size is None and zones_pay(best, customers, left * expected_steps):
         best = swarm.evolve(chain, best, size, left * (1 - ZONING))
         improve_zones(chain, swarm, best, expected_steps)
-    elif swarm_size is None and size == 1 and entrants:
+    elif swarm_size is None and size == 1 and entrants and best.served == customers:
         hold_tournament(chain, best, entrants)
     else:
         swarm.evolve(chain, best, size, 1.0)
@@ -89,7 +89,7 @@ def memetic(
 
 def _swarm_size(steps: float, customers: int) -> int:
     """A swarm pays only if each particle can be annealed well, which is harder the larger it is."""
-    size = int(SIZE * math.sqrt(steps / 100_000) * (100 / customers) ** 1.75)
+    size = int(SIZE * math.sqrt(steps / 100_000) * (100 / customers) ** 2)
     return min(40, size) if size > 2 else 1
 
 

@@ -37,7 +37,7 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "no crossover": {"crossover": False},
     "no tail exchanges": {"tail_exchanges": False},
     "constant reheating": {"reheat_from": 0.35, "reheat_to": 0.35},
-    "with restarts": {"restarts": True},
+    "no restarts": {"restarts": False},
 }
 SOLOMON_SECONDS = {
     "memetic": (0.1, 0.25, 0.5, 1, 10),
