@@ -37,6 +37,8 @@ PROFILES: dict[str, dict[str, Any]] = {
 }
 GENERATED = Path("book", "chapters")
 MARKER = ".generated"
+# It compares CPU times, so its runs must be made side by side, and none earlier by another page.
+FIRST = "06_conclusions"
 
 
 def build(folder: Path, profile: str, fresh: bool, overrides: dict[str, str]) -> Path:
@@ -66,7 +68,7 @@ def build(folder: Path, profile: str, fresh: bool, overrides: dict[str, str]) ->
     # Pages with large grids share runs, so they take turns; the others can go beside them. Not so
     # where much is computed, since those pages then fill every core and their runs are timed.
     lanes: dict[bool, Lane] = {}
-    for name, source in sources.items():
+    for name, source in sorted(sources.items(), key=lambda page: page[0] != FIRST):
         chosen = {key: value for key, value in parameters.items() if key in declared[name]}
         takes_turns = fresh or bool(overrides) or "scheduler" in declared[name]
         lanes.setdefault(takes_turns, {})[source] = chosen

@@ -188,6 +188,18 @@ def test_a_misspelt_parameter_stops_the_build(tiny_study):
     )
 
 
+def test_the_page_that_compares_times_is_executed_first(tiny_study, monkeypatch):
+    def stop(lanes, *_):
+        raise gapso.InputError(" ".join(source.stem for lane in lanes for source in lane))
+
+    monkeypatch.setattr(build, "execute_lanes", stop)
+    build.lay_out(Path.cwd())
+    for name in ("05_results", "06_conclusions"):
+        Path("notebooks", f"{name}.ipynb").write_text(Path("notebooks/one.ipynb").read_text())
+    Path("book/_toc.yml").write_text("chapters: [chapters/05_results, chapters/06_conclusions]")
+    assert refusal(build.build, Path.cwd(), "paper", True, {}) == "06_conclusions 05_results"
+
+
 def test_a_copy_is_laid_out_built_and_never_overwritten(tiny_study, capsys):
     index = build.build(Path.cwd(), "paper", True, {"evaluations": "7"})
     page = (index.parent / "chapters" / "one.html").read_text()
