@@ -17,7 +17,7 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from gapso.problem.instance import Instance
 from gapso.problem.solution import Solution, Visit
-from gapso.study.style import GREY, INK, PALE, PALETTE, RC, RED, Picture
+from gapso.study.style import GREY, INK, PALE, RC, RED, ROUTE_COLOURS, Picture
 
 MOST_LABELS = 30  # customers; with more, names would cover the picture
 
@@ -56,7 +56,7 @@ def draw_map(axes: Axes, solution: Solution) -> None:
     assert points is not None
     size = 4 if instance.customers <= 200 else 1.5
     for number, route in enumerate(solution.routes):
-        colour = PALETTE[number % len(PALETTE)]
+        colour = ROUTE_COLOURS[number % len(ROUTE_COLOURS)]
         axes.plot(*points[route].T, "-o", color=colour, lw=1.3, ms=size)
         axes.plot(*points[[route[-1], 0, route[0]]].T, color=colour, lw=0.9, alpha=0.45, zorder=1)
     axes.plot(*points[solution.unserved].T, "x", color=RED, ms=7)
@@ -79,7 +79,7 @@ def draw_timeline(axes: Axes, solution: Solution) -> None:
     """A row for each vehicle. The dotted line under a visit shows how much later it could start."""
     instance = solution.instance
     for row, visits in enumerate(solution.schedule(), 1):
-        colour = PALETTE[(row - 1) % len(PALETTE)]
+        colour = ROUTE_COLOURS[(row - 1) % len(ROUTE_COLOURS)]
         sites, arrival, start, departure, _ = np.array(visits).T
         axes.hlines(row, instance.ready[0], arrival[-1], color=GREY, lw=1, zorder=1)
         waits = list(zip(arrival, start - arrival, strict=True))
@@ -102,7 +102,7 @@ def draw_timeline(axes: Axes, solution: Solution) -> None:
     keys = [
         Line2D([], [], color=GREY, lw=1, label="driving"),
         Patch(color=PALE, label="waiting"),
-        Patch(color=PALETTE[0], label="service"),
+        Patch(color=ROUTE_COLOURS[0], label="service"),
         Line2D([], [], color=INK, ls=":", lw=1.3, label="slack (below)"),
     ]
     axes.legend(handles=keys, ncols=4, loc="lower left", bbox_to_anchor=(0, 1), fontsize=9)

@@ -17,6 +17,7 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED = (
 )
 INK, GREY, PALE = "#222222", "#767676", "#DDDDDD"
 PALETTE = BLUE, ORANGE, GREEN, PINK, SKY, RED
+ROUTE_COLOURS = (*PALETTE, "#332288", "#999933", "#882255")  # with three of Tol's
 
 # Markers repeat what the colours say, for print.
 METHOD_LOOKS = {

@@ -16,7 +16,7 @@ from IPython.display import publish_display_data
 from gapso.study import maps
 from gapso.study.explorer.scenes import best_runs, scenes
 from gapso.study.notebook import Study
-from gapso.study.style import INK, PALETTE, RED
+from gapso.study.style import INK, RED, ROUTE_COLOURS
 
 LIBRARY = "bokeh.min.js"
 # Not among the book's own static files, since every page loads those.
@@ -64,7 +64,7 @@ def _html(best: pd.DataFrame, instance: str, method: str) -> str:
     data = {
         "instances": instances,
         "opening": [instances.index(scene), shown["method"]],
-        "colours": {"routes": PALETTE, "ink": INK, "red": RED},
+        "colours": {"routes": ROUTE_COLOURS, "ink": INK, "red": RED},
     }
     still = maps.plot(first["result"].solution)._repr_png_()  # type: ignore[attr-defined]
     return Template(_part("explorer.html")).substitute(
