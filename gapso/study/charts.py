@@ -60,20 +60,20 @@ def intervals(
         axes.plot([entry["low"], entry["high"]], [row, row], color=colour, lw=2)
         axes.plot(entry[value], row, "o", color=colour, markerfacecolor=face, ms=7)
         text = f"{entry[value]:.{0 if abs(entry[value]) >= 20 else digits}f}"
-        anchor = np.fmax(entry["high"], entry[value]), row
-        axes.annotate(
+        axes.annotate(  # in a column of their own, since at a line's end they read as its limit
             text.replace("-", "−"),
-            anchor,
-            (7, 0),
-            bbox={"fc": "white", "lw": 0, "pad": 1},
+            (1, row),
+            (22 + 6 * digits, 0),
+            xycoords=("axes fraction", "data"),
             textcoords="offset points",
+            ha="right",
             va="center",
             color=INK,
             size=9,
         )
     axes.set_yticks(range(len(table)), [str(label) for label in table.index.get_level_values(0)])
     axes.set_ylim(len(table) - 0.4, -0.6)
-    axes.margins(x=0.15)
+    axes.margins(x=0.06)
     if axes.get_xscale() == "linear":
         axes.locator_params(axis="x", nbins=5)
     axes.tick_params(axis="y", length=0)
