@@ -166,10 +166,10 @@ class Study:
         computed = list(sources.values()).count("computed")
         stored = len(sources) - computed
         origins = [f"{computed:,} computed just now"] * bool(computed)
-        origins += [f"{stored:,} stored, from the code as it is now"] * bool(stored)
+        origins += [f"{stored:,} stored"] * bool(stored)
         differing = sum(not entry["replay"] for entry in replays)
         if sources:
             show.text(
-                f"*Runs behind this page: {show.listed(origins)}. All were checked again."
+                f"*Runs behind this page: {show.listed(origins)}. All routes were checked again."
                 f"{f' Replays that differed: {differing}.' * bool(differing)}*"
             )
