@@ -9,7 +9,7 @@ from gapso.study import tables
 from gapso.study.claims import BOTH_WAYS, CLAIMS, HOLDS, OPEN, OPPOSITE, UNTESTED
 from gapso.study.experiments import Evidence, label
 from gapso.study.readings import DECODERS, MEANINGS, RANDOM, READINGS
-from gapso.study.show import joined, listed
+from gapso.study.show import listed
 from gapso.study.statistics import per_instance
 
 RIVAL_NAMES = {"ga": "the genetic algorithm", "pso": "the other swarm", "aco": "the ant colony"}
@@ -79,80 +79,100 @@ def best_reading(gaps: pd.Series, local_search: bool) -> str:
 
 
 def tally(outcomes: pd.Series, holds: str, opposite: str) -> str:
-    """ "helps under 3 of the 16 readings (each with a local search) and hurts under 5"."""
-    count, total = outcomes.value_counts(), len(outcomes)
-    if count.get(UNTESTED) == total:
+    """ "helps under most readings with a local search, and hurts under one reading without"."""
+    if (outcomes == UNTESTED).all():
         return "cannot be judged on so few instances"
-    sides = {holds: HOLDS, opposite: OPPOSITE, "goes both ways": BOTH_WAYS}
     clauses: list[str] = []
-    for verb, side in sides.items():
+    for verb, side in {holds: HOLDS, opposite: OPPOSITE, "goes both ways": BOTH_WAYS}.items():
         if names := list(outcomes.index[outcomes == side]):
-            share = f"{len(names)}" + f" of the {total} readings" * (not clauses)
-            share = f"all {total} readings" if len(names) == total else share + _in_common(names)
-            clauses.append(f"{verb} under {share}")
-    if not clauses:
-        return f"makes no clear difference under any of the {total} readings"
-    return joined(clauses)
+            clause = f"{verb} under {_how_many(names, list(outcomes.index))}"
+            said = bool(clauses) and clauses[-1].endswith("with a local search")
+            clauses.append(clause.replace("without a local search", "without") if said else clause)
+    if len(clauses) > 1:
+        clauses[-1] = f"and {clauses[-1]}"
+    return ", ".join(clauses) or "makes no clear difference under any reading"
 
 
-def _in_common(names: list[str]) -> str:
-    traits = []
-    if len(helps := {READINGS[name].local_search for name in names}) == 1:
-        traits.append(f"{'a' if helps.pop() else 'no'} local search")
-    if len(meanings := {READINGS[name].p_c_means for name in names}) == 1 and len(names) > 2:
-        traits.append(f"p_c as a {meanings.pop()}")
-    return f" ({'each ' * (len(names) > 1)}with {' and '.join(traits)})" if traits else ""
+def _how_many(names: list[str], among: list[str]) -> str:
+    """If the readings all have a local search, or all have none, their share is of those alone."""
+    helps = {READINGS[name].local_search for name in names}
+    share = len(names) / sum(READINGS[name].local_search in helps for name in among)
+    amount = "all" if share == 1 else "most" if share > 0.5 else "half" if share == 0.5 else "a few"
+    if len(helps) > 1:
+        return f"{amount} of the {len(among)} readings"
+    some = "one reading" if len(names) == 1 else f"{amount}{' the' * (share == 0.5)} readings"
+    return f"{some} {'with' if helps.pop() else 'without'} a local search"
 
 
 def headlines(evidence: Evidence, outcomes: pd.DataFrame) -> str:
     """What the landing page and the README lead with, as a Markdown list."""
-    gaps, printed = mean_gaps(evidence.grid), tables.printed_for(evidence.grid)
+    gaps = mean_gaps(evidence.grid)
     bare, helped = (best_reading(gaps, local_search) for local_search in (False, True))
-    quality = outcomes.loc["quality"]
-    level = tables.printed_gaps().loc[printed.index, "gapso"].mean()
-    searching = pd.Series({name: each.local_search for name, each in READINGS.items()})
-    reached = {on: (quality[searching == on] == HOLDS).any() for on in (False, True)}
-    if (quality == UNTESTED).all():
-        title = "These instances are too few to test the printed results."
-    elif reached[False]:
-        title = "The printed steps can reach the printed results."
-    elif reached[True]:
-        title = "The printed results are within reach, but we needed a local search."
-    else:
-        title = "No reading reaches the printed results."
-    beside = f"; by the same records, the article's are {level:.2f} % longer" * bool(len(printed))
-    budget, longer = evidence.grid["evaluations"].max(), mean_gaps(evidence.long).get(label(bare))
-    patience = ""
-    if longer is not None:
-        times = evidence.long["evaluations"].max() / budget
-        patience = f" With {times:.0f} times that budget, ours end at {longer:.0f} % on a subset."
     inertia = pd.concat([outcomes.loc["inertia"], outcomes.loc["schedule"]])
     points = [
-        f"**{title}** In their best reading, after {budget:,} evaluations, the steps as printed "
-        f"give routes **{gaps[label(bare)]:.0f} %** longer than the best known{beside}.{patience} "
-        "The article mentions no local search, but an earlier encoding of the same name has one. "
-        f"With ours, the best reading has **{gaps[label(helped)]:.2f} %**, and random guesses have "
-        f"{gaps[label(helped, RANDOM)]:.2f} %.",
+        _quality(evidence, outcomes.loc["quality"], gaps, bare, helped),
         _rivals(outcomes, gaps, bare, helped),
         _part(
             "Crossover",
             outcomes.loc["crossover"],
-            f"At equal effort it {tally(outcomes.loc['crossover'], 'helps', 'hurts')}. If its "
-            f"children cost nothing, it {tally(outcomes.loc['iterations'], 'helps', 'hurts')}. It "
-            "is meant to keep the swarm's routes diverse, and "
-            f"{tally(outcomes.loc['routes'], 'does so', 'does the opposite')}.",
+            "This breeding of candidates is the genetic half of the hybrid. At equal effort it "
+            f"{tally(outcomes.loc['crossover'], 'helps', 'hurts')}. If its children cost nothing, "
+            f"it {tally(outcomes.loc['iterations'], 'helps', 'hurts')}. It is meant to keep the "
+            f"routes diverse; it {tally(outcomes.loc['routes'], 'does so', 'does the opposite')}.",
         ),
         _part(
             "Falling inertia",
             inertia,
-            "Against none, in short runs or long ones, it "
-            f"{tally(outcomes.loc['inertia'], 'helps', 'hurts')}. Against a "
-            f"constant one, it {tally(outcomes.loc['schedule'], 'helps', 'hurts')}."
-            + " Under the other readings, we could not tell."
-            * (OPEN in inertia.to_numpy()),
+            "This is a brake on the swarm that tightens over the run. Set against no brake, it "
+            f"{tally(outcomes.loc['inertia'], 'helps', 'hurts')}. Set against a constant one, it "
+            f"{tally(outcomes.loc['schedule'], 'helps', 'hurts')}."
+            + " Elsewhere we could not tell."
+            * ({OPEN} < set(inertia)),
         ),
     ]
     return "\n".join(f"- {point}" for point in points)
+
+
+def _quality(
+    evidence: Evidence, outcomes: pd.Series, gaps: pd.Series, bare: str, helped: str
+) -> str:
+    reached = {READINGS[name].local_search for name in outcomes.index[outcomes == HOLDS]}
+    if (outcomes == UNTESTED).all():
+        title = "These instances are too few to test the printed results."
+    elif False in reached:
+        title = "The printed steps can reach the printed results."
+    elif reached:
+        title = "The printed results are within reach, but we needed a local search."
+    else:
+        title = "No reading reaches the printed results."
+    printed = tables.printed_for(evidence.grid).index
+    level = tables.printed_gaps().loc[printed, "gapso"].mean()
+    budget, longer = evidence.grid["evaluations"].max(), mean_gaps(evidence.long).get(label(bare))
+    patience = ""
+    if longer is not None:
+        times, count = (
+            evidence.long["evaluations"].max() / budget,
+            evidence.long["instance"].nunique(),
+        )
+        patience = f", and {longer:.0f} % with {times:.0f} times that effort on {count} instance"
+        patience += "s" * (count > 1)
+    ours, guessing = f"**{gaps[label(bare)]:.0f} %**", gaps[label(helped, RANDOM)]
+    opening = (
+        f"The article's printed routes are {level:.2f} % longer than the best known. Following its "
+        f"steps, the best reading gets {ours}"
+        if len(printed)
+        else f"Following the article's steps, the best reading has a gap of {ours}"
+    )
+    control = (
+        f"With that help, though, even random guesses beat the printed result, at {guessing:.2f} %."
+        if guessing < level
+        else f"With that help, random guesses get {guessing:.2f} %."
+    )
+    return (
+        f"**{title}** {opening} after trying {budget:,} candidates{patience}. Add a local search, "
+        f"which polishes each candidate, and the best gets **{gaps[label(helped)]:.2f} %**. The "
+        f"article mentions none, but an earlier encoding of nearly the same name has one. {control}"
+    )
 
 
 def _rivals(outcomes: pd.DataFrame, gaps: pd.Series, bare: str, helped: str) -> str:
@@ -161,9 +181,11 @@ def _rivals(outcomes: pd.DataFrame, gaps: pd.Series, bare: str, helped: str) -> 
         return "**These instances are too few to rank the methods.**"
     sweeps = (contests == HOLDS).all()
     if sweeps.any():
-        title = f"It beats all three rivals under {sweeps.sum()} of the {len(sweeps)} readings."
+        title = (
+            f"The hybrid beats all three rivals under {sweeps.sum()} of the {len(sweeps)} readings."
+        )
     else:
-        title = "Under no reading does it beat all three rivals."
+        title = "Under no reading does the hybrid beat all three rivals."
 
     def record(name: str) -> str:
         verbs = {HOLDS: "beats", OPPOSITE: "loses to", BOTH_WAYS: "trades places with"}
@@ -171,10 +193,14 @@ def _rivals(outcomes: pd.DataFrame, gaps: pd.Series, bare: str, helped: str) -> 
         return ", and ".join(f"{verb} {listed(each.index)}" for verb, each in words.groupby(words))
 
     behind = [RIVAL_NAMES[name] for name in RIVAL_NAMES if gaps[name] > gaps[label(bare, RANDOM)]]
-    luck = f" But mere guessing with its decoder is also ahead of {listed(behind)}." * bool(behind)
+    luck = (
+        f" But random guesses, made into routes the same way, are also ahead of {listed(behind)}."
+        * bool(behind)
+    )
     return (
         f"**{title}** Without local search, its best reading {record(bare)}.{luck} "
-        f"With local search for everyone, the best {record(helped)}."
+        f"With local search for everyone, the best {record(helped)}. In speed, the hybrid "
+        f"{tally(outcomes.loc['fastest'], 'converges first', 'trails a rival')}."
     )
 
 

@@ -92,8 +92,26 @@ def test_a_tally_says_what_its_readings_share():
     outcomes = pd.Series(OPEN, list(READINGS))
     outcomes[["split-weight-ls", "points-weight-ls"]] = HOLDS
     outcomes[["split-weight", "vehicle-weight-ls"]] = OPPOSITE
-    words = "helps under 2 of the 16 readings (each with a local search) and hurts under 2"
-    assert findings.tally(outcomes, "helps", "hurts") == words
+    words = "helps under a few readings with a local search, and hurts under a few of the 16"
+    assert findings.tally(outcomes, "helps", "hurts") == f"{words} readings"
+
+
+@pytest.mark.parametrize(
+    ("count", "words"),
+    [
+        (0, "any reading"),
+        (1, "one reading without a local search"),
+        (3, "a few readings without a local search"),
+        (4, "half the readings without a local search"),
+        (7, "most readings without a local search"),
+        (8, "all readings without a local search"),
+        (9, "most of the 16 readings"),
+        (16, "all of the 16 readings"),
+    ],
+)
+def test_a_tally_puts_its_count_into_words(count, words):
+    outcomes = pd.Series([HOLDS] * count + [OPEN] * (16 - count), list(READINGS))
+    assert findings.tally(outcomes, "helps", "hurts").endswith(f" under {words}")
 
 
 def test_the_record_falls_only_to_checked_routes():
