@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from gapso.study import claims, readings, tables
 from gapso.study.charts import log_scale
 from gapso.study.experiments import Evidence, label, rival_label
+from gapso.study.findings import RIVAL_NAMES
 from gapso.study.readings import COMPLETE, CONSTANT, NO_CROSSOVER, NO_INERTIA, RANDOM, READINGS
 from gapso.study.statistics import BETTER, WORSE, gap_after, summary
 from gapso.study.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, PINK, RED, SKY, look
@@ -29,6 +30,7 @@ OUTCOME_LOOKS = {
     claims.OPEN: (GREY, "_", 7),
     claims.UNTESTED: (GREY, "$?$", 7),
 }
+SPELT_OUT = {COMPLETE: "the hybrid", NO_INERTIA: "no inertia (undamped)", RANDOM: "random guesses"}
 RIVAL_COLOURS = {"ga": ORANGE, "pso": GREEN, "aco": PINK}
 
 
@@ -42,19 +44,21 @@ def specification_curve(evidence: Evidence) -> Figure:
         (0, -0.27, 0.2, 0.36, 0), VARIANT_LOOKS.items(), strict=True
     ):
         rows, size = table.loc[[label(name, variant) for name in order]], 3.5 if shift else 6.5
-        above.plot(places + shift, rows["gap"], marker, color=colour, ms=size, label=variant)
+        words = SPELT_OUT.get(variant, variant)
+        above.plot(places + shift, rows["gap"], marker, color=colour, ms=size, label=words)
         if variant == COMPLETE:
             above.vlines(places, rows["low"], rows["high"], colour, lw=1.5)
     for rival, colour in RIVAL_COLOURS.items():
         gaps = table.loc[[rival_label(name, rival) for name in order], "gap"]
-        above.hlines(gaps, places - 0.5, places + 0.5, colour, lw=1.3, zorder=1, label=rival)
+        words = RIVAL_NAMES[rival].removeprefix("the ")
+        above.hlines(gaps, places - 0.5, places + 0.5, colour, lw=1.3, zorder=1, label=words)
     if len(printed := tables.printed_for(evidence.grid)):
         level = tables.printed_gaps().loc[printed.index, "gapso"].mean()
-        above.axhline(max(level, FLOOR), color=INK, ls="--", lw=1, zorder=0, label="printed")
+        above.axhline(max(level, FLOOR), color=INK, ls="--", lw=1, zorder=0, label="printed result")
     log_scale(above, "y", (1, 3))
-    above.set(ylabel="mean gap to the best known (%)")
+    above.set(ylabel="% longer than the best known (log scale)")
     above.grid(axis="y")
-    figure.legend(loc="outside upper center", ncols=5, fontsize=9, columnspacing=1.2)
+    figure.legend(loc="outside upper center", ncols=3, fontsize=9)
     above.tick_params(axis="x", length=0)
     _choices(below, order)
     return figure
@@ -108,15 +112,15 @@ def effects(tests: dict[str, pd.DataFrame]) -> Figure:
             for place, (_, entry) in enumerate(test.loc[names].iterrows()):
                 colour = {BETTER: BLUE, WORSE: RED}.get(entry["outcome"], GREY)
                 face = "white" if colour == GREY else colour
-                axes.plot([-entry["high"], -entry["low"]], [place] * 2, color=colour, lw=1.5)
-                axes.plot(-entry["difference"], place, "o", color=colour, mfc=face)
+                axes.plot([entry["low"], entry["high"]], [place] * 2, color=colour, lw=1.5)
+                axes.plot(entry["difference"], place, "o", color=colour, mfc=face)
             axes.axvline(0, color=INK, lw=0.8, zorder=1)
             axes.set(title="" if local_search else title)
             axes.set_yticks(range(len(names)), names, size=9)
             axes.set_ylim(len(names) - 0.4, -0.6)
             axes.tick_params(axis="y", length=0)
             axes.grid(axis="y")
-    figure.supxlabel("points of gap in favour of the complete algorithm", size=10)
+    figure.supxlabel("the complete algorithm minus the variant (points of gap)", size=10)
     return figure
 
 
@@ -134,9 +138,12 @@ def diversity(grid: pd.DataFrame, local_search: bool) -> Figure:
                 axes.plot(100 * shares, 100 * mean, styles[reading.p_c_means], color=colour)
     panels[0, 0].set(ylabel="spread of the keys\n(% of their span)", ylim=(0, None))
     panels[1, 0].set(ylabel="legs that two\nparticles share (%)", ylim=(0, 102))
-    keys = [Line2D([], [], color=VARIANT_LOOKS[v][0], label=v) for v in (COMPLETE, NO_CROSSOVER)]
-    keys += [Line2D([], [], color=GREY, ls=ls, label=f"$p_c$ as a {m}") for m, ls in styles.items()]
-    figure.legend(handles=keys, loc="outside upper center", ncols=4)
+    keys = [
+        Line2D([], [], color=VARIANT_LOOKS[v][0], ls=ls, label=f"{v}, $p_c$ as a {meaning}")
+        for v in (COMPLETE, NO_CROSSOVER)
+        for meaning, ls in styles.items()
+    ]
+    figure.legend(handles=keys, loc="outside upper center", ncols=2)
     figure.supxlabel("budget spent (%)", size=10)
     return figure
 
@@ -162,7 +169,7 @@ def budgets(evidence: Evidence) -> Figure:
             )
         rivals = {rival: long[rival_label(name, rival)] for rival in readings.RIVALS}
         for rival, runs in rivals.items():
-            _course(axes, runs, color=look(rival)["color"], lw=0.8, zorder=1, label=rival)
+            _course(axes, runs, color=look(rival)["color"], ls=":", zorder=1, label=rival)
         own = usual[usual["method"] == label(name)]
         axes.plot(own["evaluations"].mean(), own["gap"].mean(), "o", color=BLUE, mec="white", ms=7)
         axes.axhline(printed, color=INK, ls="--", lw=1, zorder=0, label="printed")
@@ -174,6 +181,26 @@ def budgets(evidence: Evidence) -> Figure:
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=4)
     figure.supxlabel("evaluations", size=10)
     figure.supylabel("mean gap (%)", size=10)
+    return figure
+
+
+def against_the_clock(grid: pd.DataFrame, names: list[str]) -> Figure:
+    """A panel for each reading: its gap and its rivals' over CPU time, until the mean run ends."""
+    figure, panels = plt.subplots(1, len(names), figsize=(7.5, 3.2), squeeze=False)
+    for axes, name in zip(panels.flat, names, strict=True):
+        labels = {"gapso": label(name)} | {
+            each: rival_label(name, each) for each in readings.RIVALS
+        }
+        for method, each in labels.items():
+            runs = grid[grid["method"] == each]
+            moments = max(runs["cpu_seconds"].mean(), 1e-6) * np.geomspace(0.03, 1, 15)
+            gaps = [gap_after(runs, "cpu_seconds", spent).mean(skipna=False) for spent in moments]
+            axes.plot(1000 * moments, gaps, label=method, markevery=[-1], **look(method))
+        log_scale(axes, "x", (1, 3))
+        axes.set(title=name, xlabel="CPU milliseconds", ylim=(0, None))
+        axes.grid()
+    panels[0, 0].set(ylabel="mean gap (%)")
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper right", ncols=4)
     return figure
 
 
