@@ -45,13 +45,13 @@ def joined(words: list[str]) -> str:
 
 
 def ranked(values: pd.Series, digits: int = 2, unit: str = " %") -> str:
-    """ "a (1.20 %), then b and c (tied at 1.50 %)", from the least value on."""
+    """ "a (1.20 %), b and c (tied at 1.50 %)", from the least value on."""
     shown = values.dropna().round(digits)
     steps = [
         f"{listed(tied.index)} ({'tied at ' * (len(tied) > 1)}{value:.{digits}f}{unit})"
         for value, tied in shown.groupby(shown)
     ]
-    return ", then ".join(steps) or "empty"
+    return ", ".join(steps) or "empty"
 
 
 def standing(subject: str, outcomes: pd.Series) -> str:

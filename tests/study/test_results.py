@@ -83,7 +83,7 @@ def test_on_one_instance_the_seeds_are_the_unit():
 
 def test_ties_are_ties():
     gaps = pd.Series({"a": 1.501, "b": 0.2, "c": 1.499})
-    assert show.ranked(gaps) == "b (0.20 %), then a and c (tied at 1.50 %)"
+    assert show.ranked(gaps) == "b (0.20 %), a and c (tied at 1.50 %)"
 
 
 def test_other_objectives_are_compared_by_their_cost():
