@@ -223,6 +223,23 @@ def test_a_zoom_outlasts_a_change_of_method_until_a_double_click(visit, address)
 
 
 @pytest.mark.browser
+def test_arrow_keys_step_with_the_map_in_sight_and_leave_a_zoom(visit, address):
+    page = visit(address, viewport={"width": 1366, "height": 768})
+    whole, (x, y) = np.ptp(markers(page), axis=0), markers(page)[-1]
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 30, y + 30, steps=4)
+    page.mouse.up()
+    assert all(np.ptp(markers(page), axis=0) > 2 * whole)
+    page.focus("[name=method]")
+    for key in ("Tab", "ArrowRight", "ArrowRight", "ArrowRight", "ArrowLeft"):
+        page.keyboard.press(key)
+    assert "Route 1, stop 2 of" in page.inner_text(".readout")
+    assert page.locator(".map").bounding_box()["y"] >= 0
+    assert np.ptp(markers(page), axis=0) == pytest.approx(whole, abs=1)
+
+
+@pytest.mark.browser
 def test_the_keyboard_reaches_everything(visit, address):
     page, solution = visit(address), first_run("R201", "aco")
     page.focus("[name=instance]")

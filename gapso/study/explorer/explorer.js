@@ -112,7 +112,7 @@
     fill(sources.ring, chosen ? [mark(chosen.point, [])] : [], "x", "y");
     find(".readout").textContent = chosen
       ? `${chosen.lines.join(". ")}.`
-      : "Point at a stop, tap it, or step through them with the arrows.";
+      : "Point at a stop, tap it, or step through them with the arrow buttons.";
   }
 
   function describeRun() {
@@ -145,9 +145,16 @@
     view.canvas_view.events_el.tabIndex = -1; // keys do nothing there
   }
 
+  function showStop() {
+    draw();
+    const { x_scale, y_scale, bbox } = view.frame;
+    const point = stops[stopMenu.value]?.point;
+    if (point && !bbox.contains(x_scale.compute(point[0]), y_scale.compute(point[1]))) view.reset();
+  }
+
   function step(by) {
     stopMenu.selectedIndex = (stopMenu.selectedIndex + by + stopMenu.length) % stopMenu.length;
-    draw();
+    showStop();
   }
 
   async function start() {
@@ -165,9 +172,20 @@
       describeRun();
       draw();
     };
-    stopMenu.onchange = draw;
+    stopMenu.onchange = showStop;
     find("[name=previous]").onclick = () => step(-1);
     find("[name=next]").onclick = () => step(1);
+    for (const button of root.querySelectorAll(".stepper button")) {
+      button.onkeydown = (event) => {
+        const by = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+        if (!by || event.altKey || event.metaKey) return;
+        event.stopPropagation(); // the book would turn the page
+        event.preventDefault();
+        step(by);
+      };
+      // A browser would scroll the button to the middle, and half the map out of sight.
+      button.onfocus = () => button.matches(":focus-visible") && find(".live").scrollIntoView({ block: "end" });
+    }
   }
 
   if (document.readyState === "loading") document.addEventListener("DOMContentLoaded", start);
