@@ -22,7 +22,11 @@ STYLE = """<style>
 div.scroller { overflow: auto; }
 div.scroller table { margin-left: 0; table-layout: auto; }
 div.scroller table thead th[colspan] { text-align: center; }
-div.scroller table tbody th, div.scroller table td.text { text-align: left; }
+div.scroller table th.row_heading, div.scroller table td.text { text-align: left; }
+div.scroller.long { max-height: 75vh; }
+div.scroller thead { background: var(--jp-layout-color0); position: sticky; top: 0; z-index: 2; }
+div.scroller.dense table { font-size: 0.72rem; }
+div.scroller.dense th, div.scroller.dense td { padding: 0.2rem 0.3rem; }
 div.scroller .marked, div.scroller .bold { font-weight: bold; }
 div.scroller .italic { font-style: italic; }
 .tabs > label { border-bottom: 3px solid #8884; cursor: pointer; display: inline-block;
