@@ -32,12 +32,20 @@ class _Cell:
         pass
 
 
+class _Bar(tqdm):
+    def update(self, n: float | None = 1) -> bool | None:
+        # The wait for the first result is mostly start-up, so it sets no pace.
+        if n and not (self.disable or self.n):
+            self.last_print_t, self.last_print_n = self._time(), n
+        return super().update(n)
+
+
 @contextmanager
 def progress_bar(description: str, total: float) -> Iterator[tqdm]:
     """A bar that appears after a second and vanishes at the end. Only the outermost shows."""
     watched = sys.stderr.isatty() or "ipykernel" in sys.modules
     in_cell = hasattr(sys.stderr, "pub_thread") and os.environ.get("GAPSO_PROGRESS") != "stderr"
-    bar = tqdm(
+    bar = _Bar(
         file=_Cell() if in_cell else sys.stderr,
         desc=description,
         total=total,
