@@ -26,7 +26,7 @@ class Budget:
 
     @property
     def progress(self) -> float:
-        """The share of the budget that is used up: 0 at first, and exactly 1 after the last try."""
+        """The share of the budget that is used up. It is exactly 1 after the last try."""
         if self._seconds is not None:
             share = min(1.0, (time.perf_counter() - self._started) / self._seconds)
         else:
@@ -39,7 +39,7 @@ class Budget:
 
     @property
     def done(self) -> bool:
-        """Whether to stop: the budget is spent, the target is met, or Ctrl-C was pressed."""
+        """Whether the budget is spent, the target is met, or Ctrl-C was pressed."""
         return (self.progress >= 1 or self.stopped) and self.spent > 0
 
     @property

@@ -57,7 +57,7 @@ def run(
         store: The folder for finished runs; by default `gapso-runs` in the working directory.
 
     Returns:
-        A row for each run: `instance`, `group`, `method` (the label), `seed`, `feasible`,
+        A row for each run, of `instance`, `group`, `method` (the label), `seed`, `feasible`,
         `distance`, `vehicles`, `gap` (per cent above the record's distance; empty if there is
         none or the run is infeasible), `evaluations`, `cpu_seconds`, `source` ("published",
         "stored" or "computed") and the whole `result`.

@@ -80,7 +80,7 @@ def compare(
             another objective than the distance.
 
     Returns:
-        A row for each pair: the mean `difference` (method − rival) with its 95 % bootstrap
+        A row for each pair, of the mean `difference` (method − rival) with its 95 % bootstrap
         interval `low` to `high`, the `rank_biserial` correlation (−1 if the method always wins),
         `wins`, `ties` and `losses` by instance, the corrected `p` and the `outcome`. `infeasible`
         counts the runs left out; an instance on which one side has no feasible run drops out.
