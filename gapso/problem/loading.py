@@ -1,6 +1,8 @@
 """From a name, a file or a DataFrame to an instance."""
 
 import os
+from copy import deepcopy
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -55,7 +57,8 @@ def load(
     own_speed = None if speed is None else read_speed(speed)
     origin = source if path else "DataFrame"
     with at(origin):
-        sites = read_sites(path or source, encoding)
+        is_ours = encoding is None and path in instance_files().values()
+        sites = deepcopy(_our_sites(path)) if is_ours else read_sites(path or source, encoding)
     sites.capacity = sites.capacity if capacity is None else capacity
     sites.vehicles = sites.vehicles if vehicles is None else vehicles
     sites.speed = own_speed or sites.speed
@@ -68,6 +71,12 @@ def load(
             sites.matrices = found | sites.matrices | {kind: found[kind]}
     with at(origin):
         return _build(path.stem if path else "table", sites, customers, rounding)
+
+
+@cache
+def _our_sites(path: Path) -> Sites:
+    """The package's files do not change, and a notebook asks for each of them many times."""
+    return read_sites(path, None)
 
 
 def _locate(source: "str | os.PathLike[str]") -> Path:
