@@ -199,7 +199,11 @@ def _library_of(value: object) -> str | None:
 def is_installed(module: str) -> bool:
     """Whether a module comes with Python or a library, and is neither ours nor the user's."""
     root = module.partition(".")[0]
-    file = getattr(sys.modules.get(root), "__file__", None) or ""
+    return _is_installed(root, getattr(sys.modules.get(root), "__file__", None) or "")
+
+
+@cache  # every grid asks this of each of some thousand modules
+def _is_installed(root: str, file: str) -> bool:
     in_site = {"site-packages", "dist-packages"} & set(Path(file).parts)
     standard = root in sys.stdlib_module_names and (not file or file.startswith(sys.base_prefix))
     return root != "gapso" and bool(in_site or standard)
