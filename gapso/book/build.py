@@ -31,9 +31,14 @@ PROFILES: dict[str, dict[str, Any]] = {
         "sensitivity_instances": "R101,RC205",
         "replications": 2,
         "control_replications": 2,
+        "ablation_replications": 1,
         "evaluations": 60,
         "sizes": [10],
     },
+}
+SMALLER_STILL: dict[tuple[str, str], dict[str, Any]] = {  # pages with hundreds of settings
+    ("quick", "A_ablations"): {"replications": 1},
+    ("quick", "E_tuning"): {"instances": "R101,RC205", "replications": 1},
 }
 GENERATED = Path("book", "chapters")
 MARKER = ".generated"
@@ -50,9 +55,9 @@ def build(folder: Path, profile: str, fresh: bool, overrides: dict[str, str]) ->
     names = [name for name in _chapter_names(toc) if name != provenance.PAGE]
     sources = {name: root / "notebooks" / f"{name}.ipynb" for name in names}
     declared = {name: _declared_parameters(path) for name, path in sources.items()}
-    parameters = PROFILES[profile] | _parse(overrides, set().union(*declared.values()))
-    if "instances" in overrides:
-        load_all(parameters["instances"])  # a typing error should not cost a notebook's run
+    given = _parse(overrides, set().union(*declared.values()))
+    if "instances" in given:
+        load_all(given["instances"])  # a typing error should not cost a notebook's run
 
     chapters, started = _emptied(root / GENERATED), time.perf_counter()
     home_store = default_folder(root)
@@ -69,6 +74,7 @@ def build(folder: Path, profile: str, fresh: bool, overrides: dict[str, str]) ->
     # where much is computed, since those pages then fill every core and their runs are timed.
     lanes: dict[bool, Lane] = {}
     for name, source in sorted(sources.items(), key=lambda page: page[0] != FIRST):
+        parameters = PROFILES[profile] | SMALLER_STILL.get((profile, name), {}) | given
         chosen = {key: value for key, value in parameters.items() if key in declared[name]}
         takes_turns = fresh or bool(overrides) or "scheduler" in declared[name]
         lanes.setdefault(takes_turns, {})[source] = chosen
