@@ -86,11 +86,13 @@ def tally(outcomes: pd.Series, holds: str, opposite: str) -> str:
     for verb, side in {holds: HOLDS, opposite: OPPOSITE, "goes both ways": BOTH_WAYS}.items():
         if names := list(outcomes.index[outcomes == side]):
             clause = f"{verb} under {_how_many(names, list(outcomes.index))}"
-            said = bool(clauses) and clauses[-1].endswith("with a local search")
-            clauses.append(clause.replace("without a local search", "without") if said else clause)
+            for ending in (" a local search", f" of the {len(outcomes)} readings"):
+                if clauses and clauses[-1].endswith(ending) and "with a local" not in clause:
+                    clause = clause.removesuffix(ending)  # it has just been said
+            clauses.append(clause)
     if len(clauses) > 1:
         clauses[-1] = f"and {clauses[-1]}"
-    return ", ".join(clauses) or "makes no clear difference under any reading"
+    return ", ".join(clauses) or "shows no clear difference under any reading"
 
 
 def _how_many(names: list[str], among: list[str]) -> str:
