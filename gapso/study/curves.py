@@ -13,7 +13,7 @@ from gapso.study.experiments import Evidence, label, rival_label
 from gapso.study.findings import RIVAL_NAMES
 from gapso.study.readings import COMPLETE, CONSTANT, NO_CROSSOVER, NO_INERTIA, RANDOM, READINGS
 from gapso.study.statistics import BETTER, WORSE, gap_after, summary
-from gapso.study.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, PINK, RED, SKY, look
+from gapso.study.style import BLUE, GREY, INK, ORANGE, PALE, RED, SKY, look
 
 FLOOR = 0.01  # per cent; smaller gaps are drawn here, on a logarithmic axis
 VARIANT_LOOKS = {
@@ -31,7 +31,6 @@ OUTCOME_LOOKS = {
     claims.UNTESTED: (GREY, "$?$", 7),
 }
 SPELT_OUT = {COMPLETE: "the hybrid", NO_INERTIA: "no inertia (undamped)", RANDOM: "random guesses"}
-RIVAL_COLOURS = {"ga": ORANGE, "pso": GREEN, "aco": PINK}
 
 
 def specification_curve(evidence: Evidence) -> Figure:
@@ -48,9 +47,9 @@ def specification_curve(evidence: Evidence) -> Figure:
         above.plot(places + shift, rows["gap"], marker, color=colour, ms=size, label=words)
         if variant == COMPLETE:
             above.vlines(places, rows["low"], rows["high"], colour, lw=1.5)
-    for rival, colour in RIVAL_COLOURS.items():
+    for rival in readings.RIVALS:
         gaps = table.loc[[rival_label(name, rival) for name in order], "gap"]
-        words = RIVAL_NAMES[rival].removeprefix("the ")
+        colour, words = look(rival)["color"], RIVAL_NAMES[rival].removeprefix("the ")
         above.hlines(gaps, places - 0.5, places + 0.5, colour, lw=1.3, zorder=1, label=words)
     if len(printed := tables.printed_for(evidence.grid)):
         level = tables.printed_gaps().loc[printed.index, "gapso"].mean()
