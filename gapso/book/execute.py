@@ -35,6 +35,7 @@ class _OwnPython(AsyncKernelManager):
 def execute(source: Path, target: Path, parameters: dict[str, Any], folder: Path) -> Any:
     """The executed notebook. Progress and warnings from its cells go to the terminal as well."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
+    logging.getLogger("asyncio").setLevel(logging.CRITICAL)  # it dumps the cell that Ctrl-C stops
     notebook = nbformat.read(source, as_version=4)
     notebook.cells = [cell for cell in notebook.cells if cell.source.strip()]  # left to work in
     for cell in notebook.cells:  # the book shows what a solution gives; JupyterLab holds it back

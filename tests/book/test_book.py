@@ -1,6 +1,8 @@
 import json
+import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 from itertools import pairwise
@@ -10,7 +12,7 @@ from types import SimpleNamespace
 import nbformat
 import numpy as np
 import pytest
-from helpers import FIXTURES, ROOT, refusal
+from helpers import FIXTURES, ROOT, refusal, wait_for
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 import gapso
@@ -265,3 +267,22 @@ def test_a_repository_is_linked_only_if_it_is_known(tmp_path, monkeypatch):
     assert find_repository(tmp_path).name == "owner/name"
     monkeypatch.setenv("GITHUB_REPOSITORY", "fork/name")
     assert "gh/fork/name/" in find_repository(tmp_path).links("one")[1]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="signals a process group")
+def test_ctrl_c_ends_a_build_with_one_line(tiny_study):
+    page = nbformat.read(path := tiny_study / "notebooks" / "one.ipynb", as_version=4)
+    page.cells[-1].source = "import time\nopen('started', 'w').close()\ntime.sleep(100)"
+    nbformat.write(page, path)
+    process = subprocess.Popen(
+        [sys.executable, "-m", "gapso", "book"],
+        cwd=tiny_study,
+        start_new_session=True,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    wait_for((tiny_study / "started").exists)
+    os.killpg(process.pid, signal.SIGINT)
+    said = process.communicate()[1].partition("Executing one.ipynb\n")[2]
+    assert (process.returncode, said) == (130, "gapso: interrupted; finished runs are kept\n")
