@@ -20,8 +20,9 @@ def read_ledger(path: Path) -> list[Record]:
 
 
 def sources_of(entries: list[Record]) -> dict[str, str]:
-    """For each run's key, where the run came from when it was first asked for."""
-    return {entry["key"]: entry["source"] for entry in reversed(entries)}
+    """Where each run came from, by key. One computed here and then reused counts as computed."""
+    computed_last = sorted(entries, key=lambda entry: entry["source"] == "computed")
+    return {entry["key"]: entry["source"] for entry in computed_last}
 
 
 def replays_of(entries: list[Record]) -> list[Record]:

@@ -16,7 +16,7 @@ from helpers import FIXTURES, ROOT, refusal, wait_for
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 import gapso
-from gapso.book import build, publish
+from gapso.book import build, provenance, publish
 from gapso.book.execute import execute
 from gapso.book.repository import find_repository
 from gapso.book.typeset import link
@@ -200,6 +200,14 @@ def test_the_page_that_compares_times_is_executed_first(tiny_study, monkeypatch)
         Path("notebooks", f"{name}.ipynb").write_text(Path("notebooks/one.ipynb").read_text())
     Path("book/_toc.yml").write_text("chapters: [chapters/05_results, chapters/06_conclusions]")
     assert refusal(build.build, Path.cwd(), "paper", True, {}) == "06_conclusions 05_results"
+
+
+def test_a_run_counts_as_computed_whichever_page_is_listed_first():
+    for page, source in (("05", "stored"), ("06", "computed")):
+        entry = {"key": "k", "source": source, "seed": 1, "name": "a run", "replay": None}
+        Path(f"{page}.ledger").write_text(json.dumps(entry))
+    account = provenance.Account(Path.cwd(), ["05", "06"], "quick", False, {}, Path("runs"))
+    assert "0 from the local store, 1 computed" in account.summary()
 
 
 def test_a_copy_is_laid_out_built_and_never_overwritten(tiny_study, capsys):
