@@ -72,7 +72,9 @@ class Account:
         for name, entries in self.pages.items():
             if entries:
                 sources = list(sources_of(entries).values())
-                counts = [sources.count(source) for source in ("published", "stored", "computed")]
+                counts = [
+                    f"{sources.count(kind):,}" for kind in ("published", "stored", "computed")
+                ]
                 rows.append([f"[]({name}.ipynb)", _ranges({e["seed"] for e in entries}), *counts])
         confirmed = [
             [f"`{method}`", f"{count:,}", state]
