@@ -137,7 +137,8 @@ def test_a_name_is_no_formula_in_a_csv():
 
 def test_races_are_measured_stored_and_checked_again(monkeypatch):
     small = {"solomon": [gapso.load("C101")], "tight": [gapso.load("R101", vehicles=10)]}
-    monkeypatch.setattr(races, "courses", lambda *_: small)
+    for module in ("races", "timings"):
+        monkeypatch.setattr(f"gapso.study.benchmark.{module}.courses", lambda *_: small)
     about, timings = races.read(races.measure("C101", None, 1, 1, time_scale=0.02, jobs=1))
     assert "pyvrp 0.14" in about["versions"] and timings["rechecked"].all()
     assert not timings.loc[timings["race"] == "tight", "feasible"].any()
