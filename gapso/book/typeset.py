@@ -32,6 +32,8 @@ FOLDED = {  # by tag: how much of a cell is folded, and what its bar calls it
     "setup": ("hide-cell", "the set-up: imports and settings"),
     "hide-input": ("hide-input", "the code"),
 }
+# The prose that cells with these tags show would give an exercise away.
+SPOILERS = {"meaning": "what it means", "check": "what the check remarks"}
 
 
 def typeset(
@@ -64,8 +66,9 @@ def _typeset_cell(cell: Any, parts: Path) -> Iterator[Any]:
     cell.outputs = [out for out in cell.outputs if out not in shown and out.get("name") != "stderr"]
     blocks = [_typeset_output(output, parts) for output in shown]
     tags = cell.metadata.get("tags", [])
-    if "meaning" in tags and blocks:  # it would give the exercise away
-        blocks = [_folded("what it means", *blocks)]
+    for tag, what in SPOILERS.items():
+        if tag in tags and blocks:
+            blocks = [_folded(what, *blocks)]
     for how, what in [FOLDED[tag] for tag in FOLDED if tag in tags][:1]:
         cell.metadata["tags"] = list(dict.fromkeys([*tags, how]))
         prompts = {"code_prompt_show": f"Show {what}", "code_prompt_hide": f"Hide {what}"}

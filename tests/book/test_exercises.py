@@ -333,7 +333,7 @@ def test_the_book_solves_old_and_new_exercises_and_folds_the_meaning_away():
         tagged("solution", "%%solution\nprint(6 * 7)"),
         tagged("answer", EXERCISES["rising"][1]["answer"].source),
         tagged("solution", "%%solution\nrising = abs"),
-        tagged("check", "with Check() as check:\n    assert rising(1) == 1"),
+        tagged("check", "with Check() as check:\n    assert rising(1) == 1\nshow.text('A hint.')"),
         tagged("meaning", "if check.passed:\n    show.text('So it rises.')"),
     ]
     kernel = {"name": "python3", "language": "python", "display_name": "Python"}
@@ -343,7 +343,8 @@ def test_the_book_solves_old_and_new_exercises_and_folds_the_meaning_away():
     old, stub, _, check, *_ = (page := cells_of("page.ipynb"))[2:]
     assert old.outputs[0].text == "42\n" and "SOLUTION" not in stub.source
     assert "passes" in check.outputs[0].text and "hide-cell" in tags(check)
-    assert any(re.fullmatch(r"<details.*So it rises.*</details>", c.source, re.S) for c in page)
+    for spoiler in ("A hint", "So it rises"):
+        assert any(re.fullmatch(f"<details.*{spoiler}.*</details>", c.source, re.S) for c in page)
 
 
 @pytest.mark.parametrize("study", [ROOT / "notebooks", FIXTURES / "notebooks-1.1"])
