@@ -58,6 +58,7 @@ def table_html(
     classes = frame.map(_cell_class)
     for place, column in enumerate(frame):
         if frame.columns.nlevels == 1 and classes[column].str.contains("text").any():
+            classes[column] = classes[column].mask(frame[column].isna(), "text")  # its dashes too
             heading = {"selector": f"th.col{place}", "props": "text-align: left"}
             style.set_table_styles([heading], overwrite=False)
     if marked is not None:
