@@ -82,7 +82,7 @@ def intervals(
         face = colour if entry.get("outcome", BETTER) in (BETTER, WORSE) else "white"
         axes.plot([entry["low"], entry["high"]], [row, row], color=colour, lw=2)
         axes.plot(entry[value], row, "o", color=colour, markerfacecolor=face, ms=7)
-        text = f"{entry[value]:.{0 if abs(entry[value]) >= 20 else digits}f}"
+        text = f"{entry[value]:z.{0 if abs(entry[value]) >= 20 else digits}f}"
         axes.annotate(  # in a column of their own, since at a line's end they read as its limit
             text.replace("-", "−"),
             (1, row),
