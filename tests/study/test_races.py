@@ -6,6 +6,7 @@ from helpers import FIXTURES, refusal
 
 import gapso
 from gapso.problem.formats.solution_file import write_solution
+from gapso.study import tables
 from gapso.study.benchmark import races, rival
 
 
@@ -20,6 +21,14 @@ def with_record(tmp_path):
 
 def measure(**options):
     return races.read(races.measure("R201", None, 1, 1001, 0.01, 1, **options))[1]
+
+
+def test_no_stored_race_beats_a_record():
+    timings = races.read(races.STORED)[1]
+    solved = timings[timings.feasible & timings.race.isin(["solomon", "ingredients"])]
+    shortest = solved.groupby("instance").distance.min().round(2)
+    records = tables.reference().best_distance[shortest.index]
+    assert len(shortest) == 56 and list(shortest.index[shortest < records]) == []
 
 
 def test_races_are_measured_in_parts_and_set_against_their_own_records(with_record):
