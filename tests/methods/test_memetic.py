@@ -9,9 +9,11 @@ from helpers import brute_force, random_instance, rectangle, refusal, valid
 import gapso
 from gapso.kernels import plans
 from gapso.kernels.memetic import annealing
-from gapso.methods.memetic import parts, zones
+from gapso.methods.memetic import parts, tournament, zones
+from gapso.methods.memetic.chain import Chain
 from gapso.methods.solving import compile_kernels
 from gapso.problem.records import against_records
+from gapso.study.benchmark.generated import long_routes
 
 
 def solve(instance, evaluations, **options):
@@ -58,6 +60,53 @@ def test_zones_keep_the_whole_solution_and_its_cost_true(seed, objective, monkey
     assert one.solution.feasible and one.solution.routes == other.solution.routes
     assert one.evaluations == 20_000
     assert one.history[-1].distance == pytest.approx(one.solution.distance)
+
+
+@pytest.fixture
+def annealings(monkeypatch):
+    """The start and the result of each annealing, on budgets that allow a tournament."""
+    compile_kernels("memetic")  # or its trial solve would be watched too
+    monkeypatch.setattr(tournament, "STEPS_PER_CUSTOMER", 3)
+    seen, anneal = [], Chain.anneal
+
+    def watched(chain, routes, *given, **named):
+        seen.append((routes, anneal(chain, routes, *given, **named)))
+        return seen[-1][1]
+
+    monkeypatch.setattr(Chain, "anneal", watched)
+    return seen
+
+
+def test_only_the_best_of_a_tournament_go_on(annealings):
+    result = solve(long_routes(150, clustered=False), 16_000)
+    _trial, *opening, one, other, final = annealings
+    ranking = sorted((found for _, found in opening), key=lambda found: found.cost)
+    assert len(opening) == 6 and [one[0], other[0]] == [found.routes for found in ranking[:2]]
+    assert final[0] == min(one[1], other[1], key=lambda found: found.cost).routes
+    assert result.solution.feasible and result.evaluations == 16_000
+    assert result.solution.distance == pytest.approx(final[1].cost)
+
+
+def test_a_tournament_in_a_tight_fleet_starts_from_routes_that_serve_everyone(annealings):
+    result = solve(long_routes(150, clustered=False), 24_000, objective="vehicles")
+    assert len(annealings) > 8 and result.solution.feasible
+    assert all(sum(map(len, start)) == 150 for start, _ in annealings)
+
+
+def test_a_swarm_of_one_is_no_tournament(annealings):
+    solve(long_routes(150, clustered=False), 16_000, swarm_size=1)
+    assert len(annealings) == 2
+
+
+def test_a_tournament_may_end_in_any_round(annealings):
+    instance = long_routes(150, clustered=False)
+    solve(instance, 16_000)
+    costs = [found.cost for _, found in annealings]
+    for before, after in (1, 7), (7, 9), (9, 10):  # annealings made, around each round
+        annealings.clear()
+        target = min(costs[before:after])
+        assert solve(instance, 16_000, target=target).solution.distance <= target + 1e-6
+        assert before < len(annealings) <= after
 
 
 @pytest.mark.parametrize("objective", ["distance", "vehicles"])

@@ -5,6 +5,7 @@ import math
 from gapso.methods.memetic.chain import Chain, Particle
 from gapso.methods.memetic.parts import whole_of
 from gapso.methods.memetic.swarm import HOT, Swarm, exchange_routes
+from gapso.methods.memetic.tournament import entrants_for, hold_tournament
 from gapso.methods.memetic.zones import improve_zones, zones_pay
 from gapso.methods.search import Search
 from gapso.problem.errors import InputError, require_number
@@ -36,8 +37,9 @@ def memetic(
 
     Args:
         swarm_size: The number of particles; 1 is a single annealing chain. By default it grows
-            with the budget and falls with the size of the problem. A large problem then ends by
-            solving groups of neighbouring routes as small ones.
+            with the budget and falls with the size of the problem. A large problem then ends with
+            small swarms on groups of neighbouring routes or, if its routes are long and there is
+            time, gets a tournament of several chains.
         crossover: Whether particles take over routes from each other.
         reheat_from: The temperature at which a child's annealing starts, early in the run. It
             is above 0, in units of a leg between neighbours.
@@ -75,9 +77,12 @@ def memetic(
 
     swarm, left = Swarm(crossover, reheat_from, reheat_to, restarts), 1 - search.progress
     size = swarm_size or _swarm_size(left * expected_steps, customers)
+    entrants = entrants_for(left * expected_steps, customers)
     if swarm_size is None and zones_pay(chain, best, left * expected_steps):
         best = swarm.evolve(chain, best, size, left * (1 - ZONING))
         improve_zones(chain, swarm, best, expected_steps)
+    elif swarm_size is None and size == 1 and entrants and chain.is_feasible(best):
+        hold_tournament(chain, best, entrants)
     else:
         swarm.evolve(chain, best, size, 1.0)
 
