@@ -43,7 +43,7 @@ SOLOMON_SECONDS = {
 RIVALS = ("memetic", "pyvrp")
 INGREDIENT_SECONDS = 2.5
 LARGE_VARIANTS = ("single chain", "no crossover", "no tail exchanges", AGAIN)
-ZONE_TRIAL = ("single chain", AGAIN)  # on 1,000 customers, the first lacks only the zones
+ZONE_TRIAL = ("single chain", AGAIN)  # on 1,000 customers, the first lacks zones and tournament
 LONG_INSTANCES = 6
 # For each race, the solvers' time limits with the first seed, the second and so on. The last entry
 # holds for all further seeds.
