@@ -39,8 +39,9 @@ def description(about: Record, contest: pd.DataFrame, just_measured: bool) -> st
         f"seeds {listed(sorted(contest['seed'].unique()))}."
     ]
     for each in about.get("later", ()):
-        names = listed([f"`{race}`" for race in each["races"]])
-        sentences.append(f"Measured on {each['date']}, on {each['hardware']}: {names}.")
+        if (each["date"], each["hardware"]) != (about["date"], about["hardware"]):
+            names = listed([f"`{race}`" for race in each["races"]])
+            sentences.append(f"Measured on {each['date']}, on {each['hardware']}: {names}.")
     if about["time_scale"] != 1:
         sentences.append(f"**All time limits were multiplied by {about['time_scale']}.**")
     if not about["is current"]:
