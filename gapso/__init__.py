@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from gapso.study.maps import plot
     from gapso.study.statistics import compare
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "Bound",
     "InputError",
