@@ -27,10 +27,10 @@ def audit(
         columns: Headings that hold distances on 100 customers, whatever the audit makes of them.
 
     Returns:
-        A row for each distance: its `instance`, `column`, `distance`, `finding`, the `record` by
-        distance, the `gap` to it in per cent, its `vehicles`, the `grounds` and further `remarks`.
-        A finding is "impossible", "below the record", "record" or "above the record". What was
-        not audited is named in a warning, and in `attrs["not_audited"]` under each reason.
+        A row for each distance, with its `instance`, `column`, `distance`, `finding`, the `record`
+        by distance, the `gap` to it in per cent, its `vehicles`, the `grounds` and further
+        `remarks`. A finding is "impossible", "below the record", "record" or "above the record".
+        What was not audited is named in a warning, and in `attrs["not_audited"]` under each reason.
     """
     insisted = [columns] if isinstance(columns, str) else list(columns)
     skipped: dict[str, list[str]] = defaultdict(list)
