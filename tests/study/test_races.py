@@ -46,7 +46,7 @@ def test_races_are_measured_in_parts_and_set_against_their_own_records(with_reco
     assert own["gap"].tolist() == pytest.approx((100 * (own["distance"] / distance - 1)).tolist())
 
 
-def test_races_from_two_machines_can_be_joined_but_no_race_is_split(tmp_path, monkeypatch):
+def test_races_from_two_machines_can_be_joined_and_the_later_counts(tmp_path, monkeypatch):
     def sitting(race, hardware, scale=0.01):
         monkeypatch.setattr(races, "describe_machine", lambda _: {"hardware": hardware})
         return races.measure("R201", None, 1, 1001, scale, 1, only=[race]).read_text()
@@ -57,8 +57,10 @@ def test_races_from_two_machines_can_be_joined_but_no_race_is_split(tmp_path, mo
     sittings = [(each["hardware"], each["races"]) for each in (about, *about["later"])]
     assert sittings == [("laptop", ["vehicles"]), ("server", ["ingredients"])]
     assert set(timings["race"]) == {"vehicles", "ingredients"}
-    joined.write_text(first + sitting("vehicles", "desktop"))
-    assert '"vehicles" twice' in refusal(races.read, joined)
+    joined.write_text(joined.read_text() + sitting("vehicles", "desktop"))
+    about, renewed = races.read(joined)
+    assert [each["hardware"] for each in (about, *about["later"])] == ["server", "desktop"]
+    assert len(renewed) == len(timings)
     joined.write_text(first + sitting("ingredients", "tablet", 0.02))
     assert "time scales" in refusal(races.read, joined)
     joined.write_text(first.split("\n", 1)[1])

@@ -168,7 +168,7 @@ def measure(
 
     `thousand` and `deliveries` are the files for the races of those names; "long" takes some of
     the first. With `only`, just those races are run. The file then holds all that has been measured
-    so far, and a later call goes on from there.
+    so far on these instances and seeds, and a later call goes on from there.
     """
     given = {"thousand": thousand, "long": thousand, "deliveries": deliveries}
     for race in only:

@@ -1,6 +1,7 @@
 """Reading a file of races."""
 
 import math
+from itertools import pairwise
 from pathlib import Path
 
 import pandas as pd
@@ -23,7 +24,8 @@ def read(path: Path = STORED) -> tuple[Record, pd.DataFrame]:
     vehicles first, `extra_vehicles` counts from the record's fleet, and there is a `gap` only
     where that is 0.
 
-    The file may be several joined end to end. Then `later` lists the machines after the first.
+    The file may be several joined end to end. Then `later` lists the machines after the first,
+    and a solver's last results in a race replace its earlier ones.
     """
     known = {each.fingerprint: each for course in courses("all").values() for each in course}
     lines = enumerate(path.read_bytes().splitlines(), 1)
@@ -55,17 +57,21 @@ def read(path: Path = STORED) -> tuple[Record, pd.DataFrame]:
 
 
 def _by_sitting(records: list[Record], path: Path) -> tuple[list[Record], list[Record]]:
-    """The lines that name a machine, each with the races that follow it, and all the heats."""
+    """The lines that name a machine, each with its races, and the heats that still count."""
     if not records or "race" in records[0]:
         raise InputError(f"{path} must begin with the line that names the machine")
+    starts = [number for number, record in enumerate(records) if "race" not in record]
     sittings: list[Record] = []
-    for record in records:
-        if "race" not in record:
-            sittings.append(record | {"races": []})
-        elif record["race"] not in sittings[-1]["races"]:
-            if any(record["race"] in sitting["races"] for sitting in sittings):
-                raise InputError(f'{path} has the race "{record["race"]}" twice; keep one')
-            sittings[-1]["races"].append(record["race"])
+    heats: list[Record] = []
+    for start, end in reversed(list(pairwise([*starts, len(records)]))):
+        replaced = {(heat["race"], heat["solver"]) for heat in heats}
+        own = [h for h in records[start + 1 : end] if (h["race"], h["solver"]) not in replaced]
+        if own:
+            names = list(dict.fromkeys(heat["race"] for heat in own))
+            sittings.insert(0, records[start] | {"races": names})
+            heats = own + heats
+    if not heats:
+        raise InputError(f"{path} holds no race")
     if len({sitting["time_scale"] for sitting in sittings}) > 1:
         raise InputError(f"{path} joins races with different time scales")
-    return sittings, [record for record in records if "race" in record]
+    return sittings, heats
