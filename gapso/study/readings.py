@@ -94,12 +94,14 @@ READINGS = {
 # The decoder that bears the article's name, and the p_c under which all that it says of p_c holds.
 CLOSEST = Reading("vehicle", "probability", False)
 CLOSEST_HELPED = CLOSEST._replace(local_search=True)
-# With a local search, the speed limit that suits the whole brings a swarm without crossover to a
-# halt, which would flatter the crossover. So the variants that the verdict quotes are tuned anew.
-RETUNED = (NO_CROSSOVER, NO_INERTIA)
 # Two trials of `CLOSEST` beside the sixteen: with the move that Wu et al. name, and with no repair.
 OR_OPT = CLOSEST._replace(local_search="or-opt")
 PENALISED = f"{CLOSEST.name}-penalty"
+# With a local search, the speed limit that suits the whole brings a swarm without crossover to a
+# halt, which would flatter the crossover. So the variants that the verdict quotes are tuned anew:
+# in the closest reading, and in the authors' best cases, the weaker search and the shortest routes.
+RETUNED = (NO_CROSSOVER, NO_INERTIA)
+RETUNED_READINGS = (CLOSEST_HELPED, OR_OPT, Reading("insertion", "weight", True))
 
 
 def reading(name: object) -> Reading:
@@ -123,10 +125,12 @@ def best_in_tuning() -> str:
     return min(unaided, key=lambda name: tuned()[name]["gap"])
 
 
-def retuned(variant: str) -> Settings:
-    """One of the variants of `CLOSEST_HELPED` that are tuned by themselves."""
-    settings = tuned()[label(CLOSEST_HELPED.name, variant)]["settings"]
-    return CLOSEST_HELPED.fixed | REMOVALS[variant] | settings
+def retuned(chosen: Reading) -> dict[str, Settings]:
+    """The variants of one of the `RETUNED_READINGS` that are tuned by themselves."""
+    return {
+        variant: chosen.fixed | REMOVALS[variant] | tuned()[label(chosen.name, variant)]["settings"]
+        for variant in RETUNED
+    }
 
 
 def fixed_for_rival(method: str, local_search: bool | str) -> Settings:

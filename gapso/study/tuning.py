@@ -13,12 +13,12 @@ from gapso.problem.loading import load_all
 from gapso.runs.grid import run
 from gapso.study.readings import (
     CLOSEST,
-    CLOSEST_HELPED,
     OR_OPT,
     PENALISED,
     READINGS,
     REMOVALS,
     RETUNED,
+    RETUNED_READINGS,
     RIVALS,
     TUNED,
     Reading,
@@ -71,9 +71,8 @@ def entrants() -> dict[str, tuple[Settings, dict[str, Ladder]]]:
     readings = [*READINGS.values(), OR_OPT]
     table = {reading.name: (reading.fixed, _ladders(reading)) for reading in readings}
     table[PENALISED] = CLOSEST.fixed, _ladders(CLOSEST) | {"penalty": PENALTIES}
-    for variant in RETUNED:
-        fixed = CLOSEST_HELPED.fixed | REMOVALS[variant]
-        table[label(CLOSEST_HELPED.name, variant)] = fixed, _ladders(CLOSEST_HELPED)
+    for reading, variant in product(RETUNED_READINGS, RETUNED):
+        table[label(reading.name, variant)] = reading.fixed | REMOVALS[variant], _ladders(reading)
     for method, reading in product(RIVALS, readings):
         for name, fixed in forms(method, reading.local_search, reading.decoder).items():
             table[name] = fixed, LADDERS[method]
