@@ -28,6 +28,7 @@ METHOD_LOOKS = {
     "random": (GREY, "x"),
     "memetic": (RED, "P"),
     "pyvrp": (INK, "v"),
+    "pyvrp, tuned": (SKY, "^"),
 }
 _SPARE_LOOKS = cycle([("#882255", "*"), ("#999933", "p"), (SKY, ">"), ("#332288", "h"), (INK, "<")])
 RC: Any = {

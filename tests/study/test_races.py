@@ -134,11 +134,24 @@ def test_pyvrp_reads_a_delivery_day_itself(tmp_path, monkeypatch):
     path.with_suffix(".sol").write_text("Route #1: 2 3 1\n")
     read = spy_on(monkeypatch, "read")
     timings = measure(deliveries=[path], only=["deliveries"]).set_index("method")
-    assert [data.distance_matrix(0)[0].tolist() for data in read] == [[0, 9, 1, 9]]
-    assert timings.loc[["pyvrp", "memetic", races.AGAIN], "gap"].tolist() == [0, 0, 0]
+    assert [data.distance_matrix(0)[0].tolist() for data in read] == 2 * [[0, 9, 1, 9]]
+    assert timings.loc[[*races.WITH_TUNED, races.AGAIN], "gap"].tolist() == [0, 0, 0, 0]
 
 
 def test_with_vehicles_first_pyvrp_keeps_to_the_fleet_that_it_found(monkeypatch):
     fleets, instance = spy_on(monkeypatch, "minimise_fleet"), gapso.load("R201")
     [routes] = rival.pyvrp_routes(instance, 1001, [0.2], "vehicles")
     assert len(fleets) == 1 and len(routes) <= fleets[0].num_available
+
+
+def test_only_the_tuned_pyvrp_departs_from_the_defaults(monkeypatch):
+    solve, given = pyvrp.solve, []
+
+    def spy(*arguments, **options):
+        given.append(options["params"])
+        return solve(*arguments, **options)
+
+    monkeypatch.setattr(pyvrp, "solve", spy)
+    for solver in ("pyvrp", races.TUNED):
+        races.Heat("solomon", gapso.load("R201"), solver, 1001, [0.01, 0.02]).run()
+    assert [params == pyvrp.SolveParams() for params in given] == [True, False, False]

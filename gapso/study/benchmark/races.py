@@ -34,13 +34,16 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "no restarts": {"restarts": False},
 }
 AGAIN = "default again"  # a variant that changes nothing: what it gains or loses is noise
+TUNED = "pyvrp, tuned"
 SOLOMON_SECONDS = {
     "memetic": (0.1, 0.25, 0.5, 1, 10),
     "pyvrp": (0.1, 0.25, 0.5, 1, 2, 4, 10),
+    TUNED: (0.1, 0.25, 0.5, 1, 10),
     "gapso": (0.1, 0.25, 1),
     **dict.fromkeys((*VARIANTS, AGAIN), (0.25,)),
 }
 RIVALS = ("memetic", "pyvrp")
+WITH_TUNED = (*RIVALS, TUNED)
 INGREDIENT_SECONDS = 2.5
 LARGE_VARIANTS = ("single chain", "no crossover", "no tail exchanges", AGAIN)
 ZONE_TRIAL = ("single chain", AGAIN)  # on 1,000 customers, the first lacks zones and tournament
@@ -55,11 +58,11 @@ PROGRAMME: dict[str, list[dict[str, Any]]] = {
     "vehicles": [dict.fromkeys(RIVALS, (10,))],
     "thousand": [
         dict.fromkeys((*RIVALS, *LARGE_VARIANTS), (10,))
-        | dict.fromkeys((*RIVALS, *ZONE_TRIAL), (10, 60)),
-        dict.fromkeys(RIVALS, (10, 60)) | dict.fromkeys(ZONE_TRIAL, (60,)),
+        | dict.fromkeys((*WITH_TUNED, *ZONE_TRIAL), (10, 60)),
+        dict.fromkeys(WITH_TUNED, (10, 60)) | dict.fromkeys(ZONE_TRIAL, (60,)),
     ],
-    "long": [dict.fromkeys(RIVALS, (600,)), {}],
-    "deliveries": [dict.fromkeys((*RIVALS, *LARGE_VARIANTS), (10,))],
+    "long": [dict.fromkeys(WITH_TUNED, (600,)), {}],
+    "deliveries": [dict.fromkeys((*WITH_TUNED, *LARGE_VARIANTS), (10,))],
     "ingredients": [
         *2 * [dict.fromkeys(("memetic", *VARIANTS, AGAIN), (INGREDIENT_SECONDS,))],
         {},
@@ -107,8 +110,9 @@ class Heat:
 
     def _solutions(self) -> Iterator[tuple[Solution, dict[str, float]]]:
         objective = objective_of(self.race)
-        if self.solver == "pyvrp":
-            for routes in pyvrp_routes(self.instance, self.seed, self.limits, objective, self.file):
+        if self.solver in ("pyvrp", TUNED):
+            terms = self.seed, self.limits, objective, self.file
+            for routes in pyvrp_routes(self.instance, *terms, tuned=self.solver == TUNED):
                 yield Solution(self.instance, routes), {}
             return
         method = "memetic" if self.solver in (*VARIANTS, AGAIN) else self.solver

@@ -1,4 +1,4 @@
-"""PyVRP with its default settings, as a rival in the benchmark. No method of ours uses it."""
+"""PyVRP as a rival in the benchmark, as it comes and tuned. No method of ours uses it."""
 
 import time
 from collections.abc import Sequence
@@ -32,10 +32,12 @@ def pyvrp_routes(
     moments: Sequence[float],
     objective: str = "distance",
     file: Path | None = None,
+    tuned: bool = False,
 ) -> list[list[list[int]]]:
     """PyVRP's best routes at each of these moments.
 
     It reads the `file` itself, if that is in its format. Legs are then cut to one decimal.
+    With vehicles first it is never `tuned`, since its defaults found smaller fleets.
     """
     pyvrp = require_pyvrp()
     if file and b"DIMENSION" in file.read_bytes():
@@ -45,6 +47,8 @@ def pyvrp_routes(
         data = _problem_data(pyvrp, instance)
     if objective == "vehicles":
         found = [_with_fewest_vehicles(data, seed, seconds) for seconds in moments]
+    elif tuned:  # the settings depend on the limit, so each is a run of its own
+        found = [_best_at(data, seed, [seconds], tuned=True)[0] for seconds in moments]
     else:
         found = _best_at(data, seed, moments)
     return [
@@ -79,7 +83,9 @@ def _with_fewest_vehicles(data: Any, seed: int, seconds: float) -> Any:
     return _best_at(data.replace(vehicle_types=[fleet]), seed, [left], start)[0]
 
 
-def _best_at(data: Any, seed: int, moments: Sequence[float], start: Any = None) -> list[Any]:
+def _best_at(
+    data: Any, seed: int, moments: Sequence[float], start: Any = None, tuned: bool = False
+) -> list[Any]:
     """The best solution at each of these moments of one run.
 
     Its search does not depend on its time limit, so one run stands for all the shorter ones. As
@@ -100,15 +106,33 @@ def _best_at(data: Any, seed: int, moments: Sequence[float], start: Any = None) 
             while len(snapshots) < len(moments) and elapsed >= moments[len(snapshots)]:
                 snapshots.append(best)
 
+    params = pyvrp.SolveParams(pyvrp.IteratedLocalSearchParams(callbacks=Watch()))
     pyvrp.solve(
         data,
         stop=lambda _cost: len(snapshots) == len(moments),
         seed=seed,
         collect_stats=False,
-        params=pyvrp.SolveParams(pyvrp.IteratedLocalSearchParams(callbacks=Watch())),
+        params=_tuned(moments[-1] / data.num_clients, Watch()) if tuned else params,
         initial_solution=start,
     )
     return snapshots
+
+
+def _tuned(seconds_per_customer: float, callbacks: Any) -> Any:
+    """Settings for short runs, chosen on the instances on which we tuned `memetic`.
+
+    The defaults are made for hours. Their penalties start at 50,000 and take minutes to get down to
+    the right size, and their long history accepts worse solutions for too long.
+    """
+    pyvrp, is_sprint = require_pyvrp(), seconds_per_customer < 0.02
+    history = round(min(max(15, 1500 * seconds_per_customer), 300))
+    return pyvrp.SolveParams(
+        pyvrp.IteratedLocalSearchParams(
+            history_length=history, exhaustive_on_best=False, callbacks=callbacks
+        ),
+        pyvrp.PenaltyParams(solutions_between_updates=25 if is_sprint else 50, max_penalty=100),
+        pyvrp.search.NeighbourhoodParams(num_neighbours=25 if is_sprint else 50),
+    )
 
 
 def _problem_data(pyvrp: Any, instance: Instance) -> Any:

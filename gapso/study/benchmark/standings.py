@@ -39,7 +39,13 @@ def description(about: Record, contest: pd.DataFrame, just_measured: bool) -> st
         f"seeds {listed(sorted(contest['seed'].unique()))}."
     ]
     for each in about.get("later", ()):
-        if (each["date"], each["hardware"]) != (about["date"], about["hardware"]):
+        if "memetic" not in each["solvers"]:
+            names = listed([f"`{solver}`" for solver in each["solvers"]])
+            sentences.append(
+                f"The runs of {names} were measured by themselves, on {each['date']}, on "
+                f"{each['hardware']}; a machine's speed can drift between such sittings."
+            )
+        elif (each["date"], each["hardware"]) != (about["date"], about["hardware"]):
             names = listed([f"`{race}`" for race in each["races"]])
             sentences.append(f"Measured on {each['date']}, on {each['hardware']}: {names}.")
     if about["time_scale"] != 1:

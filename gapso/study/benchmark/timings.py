@@ -67,8 +67,9 @@ def _by_sitting(records: list[Record], path: Path) -> tuple[list[Record], list[R
         replaced = {(heat["race"], heat["solver"]) for heat in heats}
         own = [h for h in records[start + 1 : end] if (h["race"], h["solver"]) not in replaced]
         if own:
-            names = list(dict.fromkeys(heat["race"] for heat in own))
-            sittings.insert(0, records[start] | {"races": names})
+            races = list(dict.fromkeys(heat["race"] for heat in own))
+            solvers = list(dict.fromkeys(heat["solver"] for heat in own))
+            sittings.insert(0, records[start] | {"races": races, "solvers": solvers})
             heats = own + heats
     if not heats:
         raise InputError(f"{path} holds no race")
