@@ -156,7 +156,21 @@ def test_only_the_tuned_pyvrp_departs_from_the_defaults(monkeypatch):
     monkeypatch.setattr(pyvrp, "solve", spy)
     for solver in ("pyvrp", races.TUNED):
         races.Heat("solomon", gapso.load("R201"), solver, 1001, [0.01, 0.02]).run()
-    assert [params == pyvrp.SolveParams() for params in given] == [True] + 4 * [False]
+    assert [params == pyvrp.SolveParams() for params in given] == [True] + 3 * [False]
+
+
+def test_the_tuned_pyvrp_starts_from_a_solution_made_under_low_penalties(monkeypatch):
+    solve, calls = pyvrp.solve, []
+
+    def spy(*arguments, **options):
+        calls.append((options, solve(*arguments, **options)))
+        return calls[-1][1]
+
+    monkeypatch.setattr(pyvrp, "solve", spy)
+    rival.pyvrp_routes(gapso.load("R201"), 1001, [0.01], tuned=True)
+    (lenient, first), (search, _) = calls
+    assert lenient["params"].penalty.max_penalty == rival.FIRST_PENALTY
+    assert search["initial_solution"] == first.best
 
 
 def test_the_tuned_pyvrp_starts_with_low_penalties_that_may_rise_as_by_default(monkeypatch):

@@ -49,7 +49,8 @@ def pyvrp_routes(
     if objective == "vehicles":
         found = [_with_fewest_vehicles(data, seed, seconds) for seconds in moments]
     elif tuned:  # the settings depend on the limit, so each is a run of its own
-        found = [_best_at(data, seed, [seconds], tuned=True)[0] for seconds in moments]
+        start = _lenient_start(data, seed)
+        found = [_best_at(data, seed, [seconds], start, tuned=True)[0] for seconds in moments]
     else:
         found = _best_at(data, seed, moments)
     return [
@@ -81,7 +82,7 @@ def _with_fewest_vehicles(data: Any, seed: int, seconds: float) -> Any:
     if feasible:
         fleet = fleet.replace(num_available=feasible[-1].num_routes())
     left = max(0.0, seconds - (time.perf_counter() - started))
-    start = feasible[-1] if feasible else None
+    start = feasible[-1] if feasible else _lenient_start(data, seed)
     return _best_at(data.replace(vehicle_types=[fleet]), seed, [left], start, tuned=True)[0]
 
 
@@ -110,7 +111,6 @@ def _best_at(
 
     if tuned:
         params = _tuned(moments[-1] / data.num_clients, Watch())
-        start = _lenient_start(data, seed) if start is None else start
     else:
         params = pyvrp.SolveParams(pyvrp.IteratedLocalSearchParams(callbacks=Watch()))
     pyvrp.solve(
