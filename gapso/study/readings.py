@@ -97,11 +97,11 @@ CLOSEST_HELPED = CLOSEST._replace(local_search=True)
 # Two trials of `CLOSEST` beside the sixteen: with the move that Wu et al. name, and with no repair.
 OR_OPT = CLOSEST._replace(local_search="or-opt")
 PENALISED = f"{CLOSEST.name}-penalty"
-# With a local search, the speed limit that suits the whole brings a swarm without crossover to a
-# halt, which would flatter the crossover. So the variants that the verdict quotes are tuned anew:
-# in the closest reading, and in the authors' best cases, the weaker search and the shortest routes.
+# Settings that suit the whole may bring a swarm without crossover to a halt, which would flatter
+# the crossover. So the variants that the verdict quotes are tuned anew:
+# in the closest reading, and in two that favour the authors: a weaker search, and shorter routes.
 RETUNED = (NO_CROSSOVER, NO_INERTIA)
-RETUNED_READINGS = (CLOSEST_HELPED, OR_OPT, Reading("insertion", "weight", True))
+RETUNED_READINGS = (CLOSEST_HELPED, OR_OPT, Reading("vehicle", "weight", True))
 
 
 def reading(name: object) -> Reading:
@@ -145,6 +145,14 @@ def forms(method: str, local_search: bool | str, decoder: str | None = None) -> 
     if decoder and defaults(method).get("decoder", decoder) != decoder:
         found[f"{method}-{decoder}{suffix(local_search)}"] = own | {"decoder": decoder}
     return found
+
+
+def without_write_back() -> dict[str, Settings]:
+    """What is fixed about `CLOSEST_HELPED` and each form of `ga`, if neither keeps the polish."""
+    fixed = {CLOSEST_HELPED.name: CLOSEST_HELPED.fixed} | forms("ga", True, CLOSEST.decoder)
+    return {
+        label(name, "no write-back"): each | {"write_back": False} for name, each in fixed.items()
+    }
 
 
 def best_form(method: str, local_search: bool | str, decoder: str | None = None) -> str:

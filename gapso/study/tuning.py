@@ -13,6 +13,7 @@ from gapso.problem.loading import load_all
 from gapso.runs.grid import run
 from gapso.study.readings import (
     CLOSEST,
+    CLOSEST_HELPED,
     OR_OPT,
     PENALISED,
     READINGS,
@@ -26,12 +27,13 @@ from gapso.study.readings import (
     defaults,
     forms,
     label,
+    without_write_back,
 )
 from gapso.study.statistics import with_gaps
 
 INSTANCES = "C104,C109,C204,C207,R103,R107,R112,R202,R208,RC102,RC108,RC206"
 FIRST_SEED = 1001
-ENOUGH = 12  # candidates, after which no setting is taken up a second time
+REPLICATIONS = 3
 
 
 class Ladder(NamedTuple):
@@ -76,6 +78,8 @@ def entrants() -> dict[str, tuple[Settings, dict[str, Ladder]]]:
     for method, reading in product(RIVALS, readings):
         for name, fixed in forms(method, reading.local_search, reading.decoder).items():
             table[name] = fixed, LADDERS[method]
+    for name, fixed in without_write_back().items():
+        table[name] = fixed, LADDERS["ga"] if "method" in fixed else _ladders(CLOSEST_HELPED)
     return {name: (fixed, _open(fixed, ladders)) for name, (fixed, ladders) in table.items()}
 
 
@@ -103,10 +107,13 @@ def _open(fixed: Settings, ladders: dict[str, Ladder]) -> dict[str, Ladder]:
     return {setting: ladder for setting, ladder in ladders.items() if setting not in closed}
 
 
-def tune(name: str, runner: Callable[..., pd.DataFrame]) -> pd.DataFrame:
+def tune(
+    name: str, runner: Callable[..., pd.DataFrame], start: Settings | None = None
+) -> pd.DataFrame:
     """A row for each candidate tried, with its mean `gap`; the winner comes first.
 
     Each setting in turn climbs its ladder, up and down, until a step makes things no better.
+    The turns go round until no setting moves.
     """
     fixed, ladders = entrants()[name]
     gaps: dict[tuple, float] = {}
@@ -117,18 +124,25 @@ def tune(name: str, runner: Callable[..., pd.DataFrame]) -> pd.DataFrame:
             gaps[values] = runs["gap"].mean() if runs["feasible"].all() else float("inf")
         return gaps[values]
 
-    best = {setting: ladder.start for setting, ladder in ladders.items()}
-    for turn, (setting, ladder) in enumerate(2 * list(ladders.items())):
-        if turn >= len(ladders) and len(gaps) >= ENOUGH:
-            break
-        rung = ladder.values.index(best[setting])
-        for way in (ladder.values[rung + 1 :], ladder.values[:rung][::-1]):
-            for value in way:
-                if gap(best) <= gap(best | {setting: value}):
-                    break
-                best |= {setting: value}
+    best = {setting: ladder.start for setting, ladder in ladders.items()} | (start or {})
+    before = None
+    while best != before:
+        before = dict(best)
+        for setting, ladder in ladders.items():
+            rung = ladder.values.index(best[setting])
+            for way in (ladder.values[rung + 1 :], ladder.values[:rung][::-1]):
+                for value in way:
+                    if gap(best) <= gap(best | {setting: value}):
+                        break
+                    best |= {setting: value}
     tried = pd.DataFrame(list(gaps), columns=list(ladders), dtype=object)
     return tried.assign(gap=list(gaps.values())).sort_values("gap", kind="stable")
+
+
+def tune_twice(name: str, runner: Callable[..., pd.DataFrame]) -> pd.DataFrame:
+    """A cheap climb with one seed, which luck can mislead, and from there one with all seeds."""
+    rough = tune(name, partial(runner, replications=1))
+    return tune(name, runner, winner(rough)["settings"])
 
 
 def winner(tried: pd.DataFrame) -> Settings:
@@ -144,8 +158,8 @@ def at_edge(tried: pd.DataFrame) -> list[str]:
 
 
 def published_winners() -> dict[str, Settings]:
-    runner = partial(run, load_all(INSTANCES), replications=1, seed=FIRST_SEED)
-    return {name: winner(tune(name, runner)) for name in entrants()}
+    runner = partial(run, load_all(INSTANCES), replications=REPLICATIONS, seed=FIRST_SEED)
+    return {name: winner(tune_twice(name, runner)) for name in entrants()}
 
 
 if __name__ == "__main__":

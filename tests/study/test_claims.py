@@ -138,6 +138,19 @@ def test_tuning_climbs_to_an_optimum_far_from_its_start():
     assert not tuning.at_edge(tried) and tuning.at_edge(tried[:1]) == ["v_max", "swarm_size"]
 
 
+def test_the_second_climb_starts_where_the_first_ended_and_corrects_it():
+    asked = []
+
+    def runner(methods, replications=3):
+        [settings] = methods.values()
+        asked.append((replications, settings["swarm_size"]))
+        gap = abs(settings["swarm_size"] - (4 if replications == 1 else 8))
+        return pd.DataFrame([{"instance": "a", "feasible": True, "distance": 1, "gap": gap}])
+
+    assert tuning.winner(tuning.tune_twice("split-weight", runner))["settings"]["swarm_size"] == 8
+    assert next(size for replications, size in asked if replications == 3) == 4
+
+
 @pytest.mark.usefixtures("nothing_is_computed")
 def test_the_study_uses_the_winners_of_the_published_tuning():
     assert tuning.published_winners() == readings.tuned()
