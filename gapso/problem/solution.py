@@ -69,7 +69,7 @@ class Solution:
 
     @property
     def notes(self) -> list[str]:
-        """Doubts that break no rule: legs so far beyond all others that they may be no roads."""
+        """Doubts that break no rule, about legs so long that they may be no roads."""
         return notes_on(self)
 
     def length_of(self, route: list[int]) -> float:
