@@ -19,8 +19,8 @@ import psutil
 
 import gapso
 from gapso.book.provenance import OVERHEADS
+from gapso.files.loading import load_all
 from gapso.problem.catalogue import HOME
-from gapso.problem.loading import load_all
 from gapso.runs.machine import describe_machine
 from gapso.runs.workers import as_finished
 from gapso.study.benchmark.generated import long_routes

@@ -10,7 +10,13 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).parents[1]
-SOLVER = ("kernels/**/*.py", "methods/**/*.py", "problem/instance.py", "problem/solution.py")
+SOLVER = (
+    "solving.py",
+    "kernels/*.py",
+    "methods/**/*.py",
+    "problem/instance.py",
+    "problem/solution.py",
+)
 IMPORTED = {
     path.relative_to(ROOT).as_posix(): path.read_bytes()
     for pattern in SOLVER

@@ -82,7 +82,7 @@ def test_a_wheel_works_away_from_the_checkout(tmp_path, monkeypatch):
     assert Path("notebooks/05_results.ipynb").exists() and Path("book/_static/book.css").exists()
 
 
-LAYERS = ["problem", "kernels", "methods", "runs", "study", "book", "cli"]
+LAYERS = "problem kernels methods files solving bounds runs study auditing book cli".split()
 
 
 def layers_used(source):

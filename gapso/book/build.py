@@ -17,9 +17,9 @@ from gapso.book import provenance
 from gapso.book.execute import Lane, execute_lanes
 from gapso.book.repository import find_repository
 from gapso.book.typeset import typeset
+from gapso.files.loading import load_all
 from gapso.problem.catalogue import HOME
 from gapso.problem.errors import InputError, require_choice, unknown
-from gapso.problem.loading import load_all
 from gapso.runs.lookup import keeps_runs
 from gapso.runs.store import default_folder
 from gapso.study import explorer

@@ -7,9 +7,9 @@ import nbformat
 from nbformat.v4 import new_code_cell
 
 from gapso.book.build import read_notebook, study_root
+from gapso.files.writing import write_text
 from gapso.problem.catalogue import HOME
 from gapso.problem.errors import InputError, unknown
-from gapso.problem.formats.files import write_text
 
 WITHHELD = {"solution", "meaning"}  # cell tags
 ANSWER = re.compile(r"^( *)(#+ BEGIN SOLUTION\n).*?^(?= *#+ END SOLUTION)", re.M | re.S)

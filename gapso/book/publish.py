@@ -6,9 +6,9 @@ from pathlib import Path
 
 from gapso.book.build import GENERATED, study_root
 from gapso.book.provenance import PAGE
+from gapso.files.writing import write_text
 from gapso.problem.catalogue import HOME
 from gapso.problem.errors import InputError
-from gapso.problem.formats.files import write_text
 from gapso.runs.confirm import FULL, by_method, note_confirmed
 from gapso.runs.run import same_outcome
 from gapso.runs.stamps import holds, note_as_published, stamp

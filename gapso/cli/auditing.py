@@ -28,9 +28,9 @@ def add_commands(commands: Any) -> None:
 
 
 def audit(arguments: Namespace) -> int:
-    from gapso.problem.formats.files import write_text
-    from gapso.runs.export import to_csv
-    from gapso.study.audit.findings import ABOVE, BELOW, IMPOSSIBLE, RECORD
+    from gapso.auditing.findings import ABOVE, BELOW, IMPOSSIBLE, RECORD
+    from gapso.files.export import to_csv
+    from gapso.files.writing import write_text
 
     table = f"{sys.stdin.read()}\n" if arguments.table == "-" else Path(arguments.table)
     if arguments.out and arguments.out.resolve() == Path(arguments.table).resolve():

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from gapso.cli.shared import Parser, require_writable, say
+from gapso.files.writing import write_bytes, write_text
 from gapso.problem.errors import InputError
-from gapso.problem.formats.files import write_bytes, write_text
 from gapso.problem.solution import Solution
 
 
@@ -24,9 +24,9 @@ def require_plan_writable(name: str, problem_files: list[str], *route_files: str
 
 def write_plan(name: str, solution: Solution) -> None:
     """These imports bring in pandas, for which a command without `--plan` should not wait."""
+    from gapso.files.export import to_csv
+    from gapso.files.workbook import to_xlsx
     from gapso.problem.plan import rounded_for_files, units_of
-    from gapso.problem.workbook import to_xlsx
-    from gapso.runs.export import to_csv
 
     path, plan = Path(name), rounded_for_files(solution.table())
     if path.suffix.lower() == ".xlsx":

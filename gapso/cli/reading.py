@@ -9,8 +9,8 @@ from typing import Any
 import gapso
 from gapso.cli.plans import plan_option, require_plan_writable, write_plan
 from gapso.cli.shared import NOT_FEASIBLE, Parser, command, facts, json_option, say
+from gapso.files.solution_file import read_written
 from gapso.problem.errors import InputError
-from gapso.problem.formats.solution_file import read_written
 from gapso.problem.instance import ROUNDINGS, Instance
 from gapso.problem.records import against_records
 from gapso.problem.solution import Solution

@@ -22,10 +22,10 @@ from gapso.cli.shared import (
     require_writable,
     say,
 )
+from gapso.files.loading import expand, load_all
+from gapso.files.writing import write_text
 from gapso.problem.catalogue import instance_files
 from gapso.problem.errors import InputError, counted
-from gapso.problem.formats.files import write_text
-from gapso.problem.loading import expand, load_all
 from gapso.problem.records import against_records
 from gapso.problem.timetable import footnotes
 
@@ -143,7 +143,7 @@ def bound(arguments: Namespace) -> int:
 
 
 def run(arguments: Namespace) -> int:
-    from gapso.runs.export import to_csv
+    from gapso.files.export import to_csv
 
     instances = load_all(arguments.instances, **load_options(arguments))
     require_writable(arguments.out, [*expand(arguments.instances), *matrix_files(arguments)])
@@ -165,7 +165,8 @@ def run(arguments: Namespace) -> int:
 
 def _compile(methods: list[str]) -> None:
     with _end_at_once_on_interrupt():
-        from gapso.methods.solving import compile_kernels, with_defaults
+        from gapso.methods import with_defaults
+        from gapso.solving import compile_kernels
 
         for method in methods:
             with_defaults(method, {})

@@ -1,7 +1,6 @@
 """Python checks, kernels trust: a user's arguments and a method's candidates pass through here."""
 
 import inspect
-import os
 import warnings
 from collections.abc import Callable
 from functools import partial
@@ -11,7 +10,6 @@ import numpy as np
 
 from gapso.kernels.plans import Plans, make_plans, plans_from_routes, routes_of
 from gapso.problem.errors import InputError, require_choice, unknown
-from gapso.problem.formats.solution_file import read_solution
 from gapso.problem.instance import Instance
 from gapso.problem.solution import Solution
 
@@ -108,8 +106,6 @@ def initial_routes(instance: Instance, initial: Any) -> list[list[int]] | None:
     """The user's routes as lists, with a note if they break a rule."""
     if initial is None:
         return None
-    if isinstance(initial, str | os.PathLike):
-        initial = read_solution(initial, instance)
     try:
         plans = plans_from_routes([getattr(initial, "solution", initial)], instance.customers)
     except InputError as error:

@@ -115,8 +115,6 @@ class Evaluator(Budget):
             plans.order[0], plans.vehicle[0] = waiting.order[0], waiting.vehicle[0]
         return waiting is not None
 
-    plant = inject_initial  # its released name
-
     def _keep(self, cost: float, order: np.ndarray, vehicle: np.ndarray) -> None:
         """Keep a plan that is cheaper than the best, or as cheap with fewer vehicles."""
         is_cheaper = cost < self.best_cost - self.noise

@@ -8,13 +8,11 @@ import numpy as np
 from gapso.kernels.plans import Plans, make_plans, plans_from_routes
 from gapso.methods.checks import checked_keys, checked_orders, require_local_search
 from gapso.methods.encoding import Decoder, Encoding, split_tours
-from gapso.methods.evaluation import NO_LOCAL_SEARCH, Evaluator, Improvement, LocalSearch, Objective
+from gapso.methods.evaluation import NO_LOCAL_SEARCH, Evaluator, LocalSearch, Objective
 from gapso.methods.population import Diversity, Population
 from gapso.problem.errors import InputError, require_choice
 from gapso.problem.instance import Instance
 from gapso.problem.solution import Solution
-
-__all__ = ["Help", "Improvement", "Objective", "Search", "Tried"]
 
 DIVERSITY_STEPS = 10  # measurements in a run, after the first
 NO_PLAN = np.empty(0), np.empty(0)

@@ -95,6 +95,7 @@ class Instance:
         clock: Whether times are minutes since midnight, to be shown as 08:30.
         degrees: Whether the coordinates are longitude and latitude, for the shape of maps.
         details: The ids and the other columns of a table, which `load` keeps for the plan.
+        windows: "hard", or "soft" if a customer may be served late. The depot's hours stay hard.
 
     Lists, arrays, Series and DataFrames all serve. If `demand` is a Series, or `labels` are given,
     those that carry the same labels in another order are put in that order.
@@ -114,6 +115,7 @@ class Instance:
     clock: bool = False
     degrees: bool = False
     details: Details = Details()
+    windows: str = "hard"
 
     def __post_init__(self) -> None:
         sites = len(self.demand)

@@ -97,6 +97,8 @@ class Solution:
                 if instance.distance.item(leg) == math.inf:
                     yield "there is no road from {} to {}".format(*map(instance.describe, leg))
         for site, _arrival, start, _departure, _delivered in visits:
+            if site and instance.windows == "soft":
+                continue
             due = instance.due.item(site)
             if due < start < math.inf and start > due + tolerance(due):  # `due <` only saves time
                 late = start - due

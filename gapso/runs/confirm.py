@@ -7,9 +7,9 @@ from contextlib import closing
 from functools import cache
 
 from gapso import sources
+from gapso.files.loading import load
 from gapso.problem.errors import InputError
 from gapso.problem.instance import Instance
-from gapso.problem.loading import load
 from gapso.runs.grid import compute
 from gapso.runs.run import Run, same_outcome
 from gapso.runs.stamps import note_as_published, stamp

@@ -12,13 +12,12 @@ from typing import Any
 import pandas as pd
 
 from gapso import sources
+from gapso.files.loading import load_all
 from gapso.methods import Method, is_ours, resolved
-from gapso.methods.checks import initial_routes, name_of, require_objective
+from gapso.methods.checks import name_of, require_objective
 from gapso.methods.evaluation import Objective
-from gapso.methods.solving import budget, compile_kernels
 from gapso.problem.errors import InputError, require_number
 from gapso.problem.instance import Instance
-from gapso.problem.loading import load_all
 from gapso.progress import progress_bar
 from gapso.runs import pickles, stamps
 from gapso.runs.lookup import look_up, vouched_for
@@ -26,6 +25,7 @@ from gapso.runs.run import Run, is_plain, stated, stored_name
 from gapso.runs.store import PublishedStore, Record, WorkingStore, default_folder, published_store
 from gapso.runs.table import table_of
 from gapso.runs.workers import numbered, worker_count
+from gapso.solving import budget, compile_kernels, starting_routes
 
 Methods = Method | Iterable[Method] | Mapping[str, Method | Mapping[str, Any]]
 
@@ -99,7 +99,7 @@ def plan(
             namesakes[name_of(method)].append(method)
         known = *_known_by(label, method, parameters), namesakes[name_of(method)].index(method)
         for instance in problems:
-            start = {} if initial is None else {"initial": initial_routes(instance, initial)}
+            start = {} if initial is None else {"initial": starting_routes(instance, initial)}
             spend = budget(instance, method, allowance)
             rows[instance] += [
                 (label, Run(instance, method, parameters | start, each, spend, *known))

@@ -12,11 +12,11 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from gapso.methods.checks import name_of
-from gapso.methods.solving import Result
 from gapso.problem.records import recognise
 from gapso.runs import stamps
 from gapso.runs.run import Run, same_outcome
 from gapso.runs.store import PublishedStore, Record, WorkingStore, report_damage
+from gapso.solving import Result
 
 Compute = Callable[[list[Run]], Iterator[tuple[Run, Record]]]
 

@@ -11,12 +11,12 @@ from gapso.methods.checks import name_of
 from gapso.methods.evaluation import Improvement, kind_of
 from gapso.methods.population import Diversity
 from gapso.methods.search import Help
-from gapso.methods.solving import Result, solve
 from gapso.problem.errors import InputError
 from gapso.problem.instance import Instance
 from gapso.problem.solution import Solution
 from gapso.runs import stamps
 from gapso.runs.store import Record, digest
+from gapso.solving import Result, solve
 
 # Any other parameter enters a key only if it is not at its default, so adding one alters no key.
 ALWAYS_IN_KEY = {

@@ -8,11 +8,11 @@ import json
 from functools import cache
 
 from gapso import sources
+from gapso.files.writing import write_text
 from gapso.methods import OURS
-from gapso.problem.formats.files import write_text
 from gapso.runs.store import PUBLISHED, Record, confirmations, digest, read_json
 
-SOLVE = "gapso/methods/solving.py"
+SOLVE = "gapso/solving.py"
 NOT_HASHED = "gapso/methods/__init__.py"  # the table of methods, which would tie them all together
 AS_PUBLISHED = PUBLISHED / "sources.json"
 

@@ -19,9 +19,9 @@ from typing import Any
 
 import numpy as np
 
+from gapso.files.writing import write_text
 from gapso.problem.catalogue import DATA
 from gapso.problem.errors import InputError
-from gapso.problem.formats.files import write_text
 
 FORMAT = 1
 PUBLISHED = DATA / "runs"

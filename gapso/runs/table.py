@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from gapso.methods.checks import name_of
-from gapso.methods.solving import Result
 from gapso.problem.catalogue import class_of
 from gapso.problem.records import recognise, record
 from gapso.runs.run import Run
+from gapso.solving import Result
 
 NAN = float("nan")
 

@@ -8,11 +8,11 @@ import json
 import time
 from functools import partial
 
-from gapso.methods.bound import Bound, bound, bound_from
+from gapso.bounds.column_generation import Bound, bound, bound_from
+from gapso.files.loading import load_all
+from gapso.files.writing import write_text
 from gapso.problem.catalogue import DATA
-from gapso.problem.formats.files import write_text
 from gapso.problem.instance import Instance
-from gapso.problem.loading import load_all
 from gapso.progress import progress_bar
 from gapso.runs.workers import numbered
 

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
-from gapso.problem.formats.cells import printed_length
+from gapso.files.cells import printed_length
 from gapso.problem.instance import Instance
 from gapso.problem.solution import Solution, Visit
 from gapso.problem.visits import as_shown

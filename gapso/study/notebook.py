@@ -9,10 +9,10 @@ import matplotlib as mpl
 import pandas as pd
 from IPython import get_ipython
 
-from gapso.methods.bound import Bound
+from gapso.bounds.column_generation import Bound
+from gapso.files.loading import load_all
 from gapso.problem.errors import InputError, require_number, unknown
 from gapso.problem.instance import Instance
-from gapso.problem.loading import load_all
 from gapso.runs.grid import Methods, complete, plan
 from gapso.runs.lookup import keeps_runs, replay
 from gapso.runs.run import Run

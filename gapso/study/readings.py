@@ -5,7 +5,7 @@ from functools import cache
 from itertools import product
 from typing import Any, NamedTuple
 
-from gapso.methods.solving import with_defaults
+from gapso.methods import with_defaults
 from gapso.problem.catalogue import DATA
 from gapso.problem.errors import unknown
 

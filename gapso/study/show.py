@@ -18,7 +18,7 @@ from IPython.display import publish_display_data
 from matplotlib.figure import Figure
 from PIL import Image
 
-from gapso.runs.export import to_csv
+from gapso.files.export import to_csv
 from gapso.study.html_tables import STYLE, table_html, tabs_html
 from gapso.study.latex_tables import latex as latex
 from gapso.study.statistics import BETTER, UNDECIDED, WORSE

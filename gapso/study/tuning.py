@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from gapso.problem.formats.files import write_text
-from gapso.problem.loading import load_all
+from gapso.files.loading import load_all
+from gapso.files.writing import write_text
 from gapso.runs.grid import run
 from gapso.study.readings import (
     CLOSEST,

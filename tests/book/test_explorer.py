@@ -14,7 +14,7 @@ from helpers import FIXTURES, ROOT, rectangle
 import gapso
 from gapso.book import build
 from gapso.cli import main
-from gapso.methods.solving import Result
+from gapso.solving import Result
 from gapso.study import explorer, notebook, readings, tables
 from gapso.study.explorer.scenes import best_runs, scenes
 

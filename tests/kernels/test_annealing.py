@@ -7,10 +7,10 @@ import pytest
 from helpers import random_instance, valid
 
 from gapso import Search, Solution
-from gapso.kernels.memetic import soft_routes
-from gapso.kernels.memetic.annealing import Schedule, anneal, new_annealer, start_from
 from gapso.kernels.plans import make_plans, routes_of, write_plan
 from gapso.kernels.problem import prepare
+from gapso.methods.memetic.kernels import soft_routes
+from gapso.methods.memetic.kernels.annealing import Schedule, anneal, new_annealer, start_from
 
 CUSTOMERS = 30
 

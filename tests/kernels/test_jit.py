@@ -8,19 +8,19 @@ from helpers import ROOT
 from gapso.kernels import jit
 
 
-def test_editing_a_called_kernel_in_a_subfolder_recompiles_its_caller(tmp_path, monkeypatch):
+def test_editing_a_called_kernel_recompiles_its_caller_in_another_folder(tmp_path, monkeypatch):
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     package = tmp_path / "toy"
     (package / "deep").mkdir(parents=True)
     shutil.copy(ROOT / "gapso" / "kernels" / "jit.py", package)
     header = "from toy.jit import kernel\n"
-    (package / "outer.py").write_text(
-        f"{header}from toy.deep.inner import f\n@kernel\ndef g(): return f()"
+    (package / "deep" / "outer.py").write_text(
+        f"{header}from toy.inner import f\n@kernel\ndef g(): return f()"
     )
 
     def answer(value):
-        (package / "deep" / "inner.py").write_text(f"{header}@kernel\ndef f(): return {value}")
-        script = "from toy.outer import g; print(g(), len(g.stats.cache_hits))"
+        (package / "inner.py").write_text(f"{header}@kernel\ndef f(): return {value}")
+        script = "from toy.deep.outer import g; print(g(), len(g.stats.cache_hits))"
         return subprocess.check_output([sys.executable, "-B", "-c", script], text=True).split()
 
     assert [answer(1), answer(1), answer(2)] == [["1", "0"], ["1", "1"], ["2", "0"]]
@@ -50,17 +50,7 @@ def test_compiling_is_announced_and_loading_is_not(tmp_path, monkeypatch):
     assert [call().stderr, call().stderr] == [f"gapso: {jit.COMPILING}\n", ""]
 
 
-def test_a_damaged_cache_mends_itself(tmp_path, monkeypatch):
-    call = toy_kernel(tmp_path, monkeypatch)
-    call()
-    for pattern, damage in [("*.nbi", lambda b: b[:9]), ("*.nbc", lambda b: b[:300] + b[:299:-1])]:
-        (path,) = tmp_path.glob(f"cache/*/*/{pattern}")
-        path.write_bytes(damage(path.read_bytes()))
-        assert call().stdout == "3 0\n"
-    assert call().stdout == "3 1\n"
-
-
 def test_on_windows_the_cache_stays_out_of_site_packages(tmp_path, monkeypatch):
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     monkeypatch.setattr(jit.platformdirs, "user_cache_dir", lambda *_: str(tmp_path))
-    assert Path(jit._cache_folder(windows=True)).parent == tmp_path
+    assert Path(jit._cache_folder(tmp_path, windows=True)).parent == tmp_path

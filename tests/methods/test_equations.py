@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 from gapso.methods.equations import blend_positions, blend_velocities, fitness, linear_inertia, move
 from gapso.methods.ga import order_crossover
-from gapso.methods.memetic import exchange_routes
+from gapso.methods.memetic.swarm import exchange_routes
 from gapso.methods.pso import near_neighbour_best
 
 

@@ -8,11 +8,11 @@ from helpers import brute_force, random_instance, rectangle, refusal, valid
 
 import gapso
 from gapso.kernels import plans
-from gapso.kernels.memetic import annealing
 from gapso.methods.memetic import parts, tournament, zones
 from gapso.methods.memetic.chain import Chain
-from gapso.methods.solving import compile_kernels
+from gapso.methods.memetic.kernels import annealing
 from gapso.problem.records import against_records
+from gapso.solving import compile_kernels
 from gapso.study.benchmark.generated import long_routes
 
 

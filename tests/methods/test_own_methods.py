@@ -9,9 +9,8 @@ from helpers import random_instance, rectangle, refusal, valid
 
 import gapso
 from gapso.kernels.plans import Plans, make_plans
-from gapso.methods import budget
+from gapso.methods import METHODS, budget
 from gapso.methods.encoding import DECODERS, split_tours
-from gapso.methods.solving import METHODS
 
 R101 = gapso.load("R101", customers=30)
 RC201 = gapso.load("RC201", customers=40)

@@ -7,10 +7,9 @@ import pytest
 from helpers import random_instance, rectangle, refusal
 
 import gapso
-from gapso.methods import encoding
+from gapso.bounds.exact import solve_exactly
+from gapso.methods import METHODS, encoding
 from gapso.methods.penalties import PenalisedEncoding
-from gapso.methods.solving import METHODS
-from gapso.problem.exact import solve_exactly
 
 R101 = gapso.load("R101", customers=40)
 

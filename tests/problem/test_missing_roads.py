@@ -6,8 +6,8 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from files import ROADS, noted, saved, workbook
 from helpers import brute_force, random_instance, rectangle, refusal
+from samples import ROADS, noted, saved, workbook
 
 import gapso
 from gapso import Instance, Solution

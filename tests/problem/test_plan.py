@@ -9,8 +9,8 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from files import noted, saved, workbook
 from helpers import random_instance, rectangle
+from samples import noted, saved, workbook
 
 from gapso import Solution
 from gapso.cli import main

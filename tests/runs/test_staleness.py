@@ -16,7 +16,7 @@ from helpers import FIXTURES, ROOT, refusal
 
 import gapso
 from gapso.book import publish
-from gapso.methods.solving import METHODS
+from gapso.methods import METHODS
 from gapso.runs import confirm, pickles, stamps, store
 
 SMALL = {"replications": 2, "evaluations": 30, "jobs": 1}

@@ -4,9 +4,9 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from files import noted
 from helpers import random_instance, rectangle
 from matplotlib.text import Annotation, Text
+from samples import noted
 
 import gapso
 

@@ -7,7 +7,7 @@ import pyvrp
 from helpers import FIXTURES, refusal
 
 import gapso
-from gapso.problem.formats.solution_file import write_solution
+from gapso.files.solution_file import write_solution
 from gapso.study import tables
 from gapso.study.benchmark import races, rival
 

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import gapso
+from gapso.files.export import to_csv
 from gapso.methods.search import Improvement
-from gapso.runs.export import to_csv
 from gapso.study import show, statistics, tables
 from gapso.study.benchmark import races
 from gapso.study.statistics import BETTER, UNDECIDED, WORSE

@@ -4,13 +4,11 @@ import math
 
 from gapso.methods.memetic.chain import Chain, Particle
 from gapso.methods.memetic.parts import whole_of
-from gapso.methods.memetic.swarm import HOT, Swarm, exchange_routes
+from gapso.methods.memetic.swarm import HOT, Swarm
 from gapso.methods.memetic.tournament import entrants_for, hold_tournament
 from gapso.methods.memetic.zones import improve_zones, zones_pay
 from gapso.methods.search import Search
 from gapso.problem.errors import InputError, require_number
-
-__all__ = ["exchange_routes", "memetic"]
 
 # Shares of the budget.
 TRIAL_RUN = 0.01  # shows how many steps a budget in seconds will buy

@@ -8,7 +8,6 @@ import numpy as np
 
 from gapso.kernels.legs import of_ordinary_legs
 from gapso.kernels.local_search import ALL_MOVES, NO_MOVES
-from gapso.kernels.memetic.annealing import Schedule, anneal, new_annealer, start_from
 from gapso.kernels.plans import (
     Plans,
     evaluate,
@@ -19,6 +18,7 @@ from gapso.kernels.plans import (
 )
 from gapso.kernels.routes import empty_routes
 from gapso.methods.evaluation import kind_of
+from gapso.methods.memetic.kernels.annealing import Schedule, anneal, new_annealer, start_from
 from gapso.methods.memetic.parts import Part
 from gapso.methods.search import Search
 

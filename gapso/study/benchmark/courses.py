@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from gapso.files.loading import expand, load, load_all
+from gapso.files.solution_file import read_solution
 from gapso.problem.catalogue import instance_files
 from gapso.problem.errors import InputError
-from gapso.problem.formats.solution_file import read_solution
 from gapso.problem.instance import Instance
-from gapso.problem.loading import expand, load, load_all
 from gapso.study.benchmark.generated import long_routes
 
 TIGHT_FLEETS = {"R101": 19, "R105": 14, "RC201": 4, "R206": 3}

@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from gapso.methods.solving import compile_kernels, solve
+from gapso.files.writing import write_text
 from gapso.problem.errors import InputError, require_choice, require_number
-from gapso.problem.formats.files import write_text
 from gapso.problem.instance import Instance
 from gapso.problem.solution import Solution
 from gapso.progress import progress_bar
@@ -19,6 +18,7 @@ from gapso.runs.machine import describe_machine
 from gapso.runs.stamps import solver_version, stamp
 from gapso.runs.store import Record, WorkingStore, default_folder, digest, encode
 from gapso.runs.workers import as_finished
+from gapso.solving import compile_kernels, solve
 from gapso.study.benchmark.courses import LARGE as LARGE
 from gapso.study.benchmark.courses import TIGHT_FLEETS as TIGHT_FLEETS
 from gapso.study.benchmark.courses import courses, objective_of, with_records

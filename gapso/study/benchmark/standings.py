@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from gapso.problem.loading import load_all
+from gapso.files.loading import load_all
 from gapso.runs.stamps import holds, stamp
 from gapso.runs.store import Record
 from gapso.study.benchmark import races

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from gapso.problem.formats.solution_file import write_solution
+from gapso.files.solution_file import write_solution
 from gapso.problem.instance import Instance
 from gapso.problem.records import recognise, reference_distance
 from gapso.problem.solution import Solution, Visit

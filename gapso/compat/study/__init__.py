@@ -1,1 +1,0 @@
-"""Modules that `gapso.study` once had."""

@@ -1,1 +1,0 @@
-"""Now `gapso.book`."""

@@ -1,3 +1,0 @@
-"""Now `gapso.book.build`."""
-
-from gapso.book.build import *

@@ -1,3 +1,0 @@
-"""Now `gapso.book.execute`."""
-
-from gapso.book.execute import *

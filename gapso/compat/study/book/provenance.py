@@ -1,3 +1,0 @@
-"""Now `gapso.book.provenance`."""
-
-from gapso.book.provenance import *

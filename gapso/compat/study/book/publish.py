@@ -1,3 +1,0 @@
-"""Now `gapso.book.publish`."""
-
-from gapso.book.publish import *

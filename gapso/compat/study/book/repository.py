@@ -1,3 +1,0 @@
-"""Now `gapso.book.repository`."""
-
-from gapso.book.repository import *

@@ -1,3 +1,0 @@
-"""Now `gapso.book.typeset`."""
-
-from gapso.book.typeset import *

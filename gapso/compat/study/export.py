@@ -1,3 +1,0 @@
-"""Now `gapso.runs.export`."""
-
-from gapso.runs.export import *

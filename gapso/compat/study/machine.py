@@ -1,3 +1,0 @@
-"""Now `gapso.runs.machine`."""
-
-from gapso.runs.machine import *

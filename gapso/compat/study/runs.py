@@ -1,3 +1,0 @@
-"""Now `gapso.runs.run`."""
-
-from gapso.runs.run import *

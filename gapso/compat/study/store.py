@@ -1,3 +1,0 @@
-"""Now `gapso.runs.store`."""
-
-from gapso.runs.store import *

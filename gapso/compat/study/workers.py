@@ -1,3 +1,0 @@
-"""Now `gapso.runs.workers`."""
-
-from gapso.runs.workers import *

@@ -1,0 +1,192 @@
+"""From a name, a file or a DataFrame to an instance."""
+
+import os
+from copy import deepcopy
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gapso.files import legs
+from gapso.files.sites import Sites
+from gapso.files.sources import read_roads, read_sites
+from gapso.files.statements import read_speed
+from gapso.problem.catalogue import groups, instance_files
+from gapso.problem.details import Details
+from gapso.problem.errors import (
+    InputError,
+    SiteError,
+    at,
+    note,
+    require_choice,
+    require_number,
+    unknown,
+)
+from gapso.problem.instance import ROUNDINGS, Instance
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def load(
+    source: "str | os.PathLike[str] | pd.DataFrame",
+    *,
+    customers: int | None = None,
+    capacity: float | None = None,
+    vehicles: int | None = None,
+    rounding: str = "none",
+    encoding: str | None = None,
+    speed: float | str | None = None,
+    distances: Any = None,
+    times: Any = None,
+) -> Instance:
+    """Read a problem.
+
+    Args:
+        source: A name such as "R101", in any letter case; a file in Solomon, VRPLIB, CSV, TSV or
+            xlsx form, recognised by its content; or a DataFrame with a row for each site.
+        customers: Keep only the first so many.
+        capacity: The load of one vehicle. Overrides the file's, and is needed if it has none.
+        vehicles: The size of the fleet. Overrides the file's; with neither, it is unlimited.
+        rounding: "none", "dimacs" (truncate legs to one decimal) or "round" (to integers).
+        encoding: The code page of a text file that is neither Unicode, GBK nor Windows-1252.
+        speed: Distance per hour where the windows are clock times, and otherwise per unit of
+            their time; or a text with a unit, such as "40 km/h". Overrides the file's.
+        distances: Road distances from row to column, in place of straight lines: a CSV, xlsx or
+            JSON file, a DataFrame or an array. Labels are matched to the sites' names or ids.
+            `inf`, `null` and None mean that there is no road.
+        times: Travel times, likewise. They take the place of a speed.
+
+    Raises:
+        InputError: Naming the file, the line and the cause.
+    """
+    require_choice("rounding", rounding, ROUNDINGS)
+    path = _locate(source) if isinstance(source, str | os.PathLike) else None
+    if path is None and not hasattr(source, "itertuples"):
+        raise InputError(f"expected a name, a path or a DataFrame, not {type(source).__name__}")
+    own_speed = None if speed is None else read_speed(speed)
+    origin = source if path else "DataFrame"
+    with at(origin):
+        is_ours = encoding is None and path in instance_files().values()
+        sites = deepcopy(_our_sites(path)) if is_ours else read_sites(path or source, encoding)
+    sites.capacity = sites.capacity if capacity is None else capacity
+    sites.vehicles = sites.vehicles if vehicles is None else vehicles
+    sites.speed = own_speed or sites.speed
+    for kind, roads in {"distances": distances, "times": times}.items():
+        if roads is not None:
+            is_file = isinstance(roads, str | os.PathLike)
+            with at(roads if is_file else kind):
+                roads = Path(os.path.expanduser(roads)) if is_file else roads
+                found = read_roads(roads, kind, sites, encoding)
+            sites.matrices = found | sites.matrices | {kind: found[kind]}
+    with at(origin):
+        return _build(path.stem if path else "table", sites, customers, rounding)
+
+
+@cache
+def _our_sites(path: Path) -> Sites:
+    """The package's files do not change, and a notebook asks for each of them many times."""
+    return read_sites(path, None)
+
+
+def _locate(source: "str | os.PathLike[str]") -> Path:
+    name = os.fspath(source)
+    if isinstance(source, str) and name.upper() in instance_files():
+        if os.path.isfile(name):
+            note(f"{name} is the package's instance; your file is ./{name}")
+        return instance_files()[name.upper()]
+    path = Path(os.path.expanduser(name))
+    if name.upper() in groups() and not os.path.isfile(path):
+        raise InputError(
+            f"{name} is a group; name one instance, such as {groups()[name.upper()][0]}"
+        )
+    if name and os.path.exists(path):
+        return path
+    if path.suffix or len(path.parts) > 1:
+        raise InputError(f"{name}: no such file")
+    raise unknown("instance", name, [*instance_files(), *groups()])
+
+
+def _build(name: str, sites: Sites, customers: int | None, rounding: str) -> Instance:
+    if sites.capacity is None:
+        raise InputError(
+            "the vehicles' capacity is not stated; give it with --capacity or capacity="
+        )
+    if customers is not None:
+        require_number("customers", customers, 1, len(sites.labels) - 1, whole=True)
+    kept = slice(customers and customers + 1)
+    with np.errstate(over="ignore"):  # 1e308 means no road, as does the infinity that it becomes
+        distance = legs.distances(sites, kept, rounding)
+        travel_time = legs.travel_times(sites, kept, distance)
+    for matrix in (distance.values, travel_time):
+        matrix.flags.writeable = False  # or the instance would make itself a copy
+    columns = tuple((title, tuple(cells[kept])) for title, cells in sites.other_columns.items())
+    units = sites.units.get("time"), sites.units.get("mass"), distance.unit
+    try:
+        return Instance(
+            name,
+            distance.values,
+            travel_time,
+            sites.demand[kept],
+            sites.ready[kept],
+            sites.due[kept],
+            sites.service[kept],
+            sites.capacity,
+            sites.vehicles,
+            None if sites.coordinates is None else sites.coordinates[kept],
+            tuple(sites.labels[kept]),
+            sites.clock,
+            sites.degrees,
+            Details(tuple(sites.ids[kept]), columns, sites.first_day, units),
+        )
+    except SiteError as error:
+        origins = sites.origins.get(error.field, sites.origins["demand"])
+        raise InputError(f"{origins[error.site]}: {error}{_hint(error, sites)}") from None
+
+
+def _hint(error: SiteError, sites: Sites) -> str:
+    """What may lie behind a window that cannot be met."""
+    if error.field != "time_window":
+        return ""
+    opens, closes = max(sites.ready[0], sites.ready[error.site]), sites.due[error.site]
+    if sites.clock and not sites.first_day and closes < opens:
+        return "; if that is after midnight, count on (06:00 is 30:00) or give every time its date"
+    if "no vehicle can" in str(error) and "times" not in sites.matrices:
+        return "; is the speed right? (--speed sets it)"
+    if "no vehicle can" in str(error):
+        return "; are the travel times in the unit of the windows?"
+    return ""
+
+
+def expand(selection: object) -> list[str | os.PathLike | Instance]:
+    """The instances in a name, a group, a path, a list of those, or a text that lists them."""
+    if isinstance(selection, Instance | os.PathLike):
+        return [selection]
+    if isinstance(selection, list | tuple):
+        members = [member for item in selection for member in expand(item)]
+    elif not isinstance(selection, str):
+        raise InputError(f"instances must be names, groups or paths, not {selection!r}")
+    elif (text := selection.strip()).upper() in groups():
+        members = list(groups()[text.upper()])
+    elif os.path.isfile(text) or not ("," in text or text.startswith("[")):
+        is_name = text.upper() in instance_files() and not os.path.isfile(text)
+        members = [text.upper() if is_name else text]
+    else:  # papermill hands over "R101,C201" and "[R101, C201]" as text
+        items = [item.strip(" '\"") for item in text.strip("[]").split(",")]
+        members = expand([item for item in items if item])
+    if not members:
+        raise InputError("no instances were given")
+    return list(dict.fromkeys(members))
+
+
+def load_all(selection: object, **options: object) -> list[Instance]:
+    instances = [
+        item if isinstance(item, Instance) else load(item, **options)  # type: ignore[arg-type]
+        for item in expand(selection)
+    ]
+    names = [instance.name for instance in instances]
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"two instances are called {name!r}; rename one of the files")
+    return instances

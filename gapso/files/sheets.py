@@ -1,0 +1,216 @@
+"""Text, a workbook or a DataFrame as sheets of rows. Rows come on demand: a matrix may be huge."""
+
+import csv
+import datetime
+import io
+import json
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import chain, count, islice
+from typing import Any, NamedTuple
+
+from gapso.files.cells import Formula, text_of
+from gapso.files.spellings import is_header, split_headings
+from gapso.problem.errors import InputError
+
+HEAD = 50  # rows that are not empty; a header must be among them
+DELIMITERS = ",;\t|"
+RULE = re.compile(r"[-=:+]*|```\w*")  # a row of these is as good as empty
+ROUTE_PLANNER_UNITS = {"durations": "durations (s)", "distances": "distances (m)"}
+ZEROS = (None, 0, datetime.time(), datetime.timedelta())
+
+
+class Row(NamedTuple):
+    origin: str
+    cells: list[object]
+
+    def filled(self) -> list[object]:
+        return [cell for cell in self.cells if text_of(cell)]
+
+    def indent(self) -> int:
+        return next(column for column, cell in enumerate(self.cells) if text_of(cell))
+
+    def is_comment(self) -> bool:
+        return str(self.cells[0]).startswith("# ")
+
+
+class Sheet:
+    """The rows that are not empty. The first few can be looked at often; all of them, once."""
+
+    def __init__(self, rows: Iterable[Row], title: str = "", delimiter: str | None = None) -> None:
+        filled = (row for row in rows if not all(RULE.fullmatch(text_of(c)) for c in row.cells))
+        self.head = list(islice(filled, HEAD))
+        self.rows = chain(self.head, filled)
+        self.title, self.delimiter = title, delimiter
+        self.decimal_mark = "." if delimiter in (",", " ") else None  # unless a number tells
+
+
+def from_text(lines: list[str], title: str = "") -> Sheet:
+    delimiter = _delimiter([line[:2000] for line in islice(filter(str.strip, lines), 4 * HEAD)])
+    rows = _aligned(lines) if delimiter == " " else _delimited(lines, delimiter)
+    return Sheet(rows, title, delimiter)
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The one that splits a line into a header; failing that, the one in most lines."""
+    for delimiter in DELIMITERS:
+        for cells in _loosely(lines, delimiter):
+            # Tabs that merely line up Solomon's columns come in runs, which leave empty headings.
+            if is_header(list(cells)) and not (
+                delimiter == "\t" and "\t\t" in "\t".join(cells).strip()
+            ):
+                return delimiter
+    if any(is_header(split_headings(line)) for line in lines[:HEAD]):
+        return " "
+    if sum(bool(re.search(r"\d +\d+[.,]?\d* +\d", line)) for line in lines) > len(lines) / 2:
+        return " "
+    common = (mark for mark in ";\t|," if sum(mark in line for line in lines) >= len(lines) / 2)
+    return next(common, " ")  # the comma comes last, since it may be a decimal one
+
+
+def _loosely(lines: list[str], delimiter: str) -> Iterator[list[str]]:
+    with suppress(csv.Error):  # this may be the wrong delimiter
+        yield from csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _delimited(lines: list[str], delimiter: str) -> Iterator[Row]:
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for cells in reader:
+            swallowed = [part for cell in cells if "\n" in cell for part in cell.split("\n")[1:]]
+            if any(part.count(delimiter) >= max(2, len(cells) - 1) for part in swallowed):
+                start = reader.line_num - len(swallowed) + cells[-1].endswith("\n")
+                raise InputError(f"line {start}: a quotation mark is never closed")
+            yield Row(f"line {reader.line_num}", list(cells))
+    except csv.Error as error:
+        raise InputError(f"line {reader.line_num}: {error}") from None
+
+
+def _aligned(lines: list[str]) -> Iterator[Row]:
+    in_table, widths = False, []
+    for number, line in enumerate(map(str.rstrip, lines), 1):
+        if (
+            not in_table
+            and number <= 4 * HEAD
+            and is_header(headings := split_headings(line.lstrip("# ")[:2000]))
+        ):
+            in_table = True
+            yield Row(f"line {number}", headings)
+        elif line.lstrip().startswith("#"):
+            yield Row(f"line {number}", [f"# {line.lstrip('# ')}"])
+        elif line.strip(" \t-="):
+            if in_table:
+                widths.append(len(line))
+            yield Row(f"line {number}", re.findall(r"\[.*?\]|\(.*?\)|\S+", line))
+    # A cut inside the very last number shows only as a line shorter than all the others.
+    if len(widths) > 3 and len(set(widths[:-1])) == 1 and widths[-1] < widths[0]:
+        if "  " in lines[-1]:
+            raise InputError(
+                f"line {len(lines)}: the last line is incomplete; is the file cut off?"
+            )
+
+
+def from_workbook(data: bytes) -> list[Sheet]:
+    import openpyxl
+
+    with _reading_workbook(), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "[Content_Types].xml" not in archive.namelist():
+            raise InputError("this zip archive is no xlsx workbook; unpack it, or export as xlsx")
+        # Programs that write formulas without calculating them store 0 and ask Excel to do it.
+        settings = b"".join(
+            archive.read(n) for n in archive.namelist() if n.endswith("workbook.xml")
+        )
+        stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings))
+        typed, stored = (
+            openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=results).worksheets
+            for results in (False, True)
+        )
+    pairs = zip(typed, stored, strict=True)
+    return [Sheet(_workbook_rows(*pair, stale), pair[0].title) for pair in pairs]
+
+
+def _workbook_rows(typed: Any, stored: Any, stale: bool) -> Iterator[Row]:
+    typed.reset_dimensions()  # some programs write a wrong size
+    stored.reset_dimensions()
+    rows, results = typed.iter_rows(), enumerate(stored.iter_rows(), 1)
+    for number in count(1):
+        with _reading_workbook():
+            if (row := next(rows, None)) is None:
+                return
+            cells = [_as_shown(cell) for cell in row]
+            if formulas := [place for place, cell in enumerate(row) if cell.data_type == "f"]:
+                found = next(found for place, found in results if place == number)
+                for place in formulas:
+                    value = found[place].value
+                    absent = value is None and found[place].data_type == "n"
+                    unknown = absent or (stale and value in ZEROS)
+                    formula = Formula(getattr(cells[place], "text", cells[place]))
+                    cells[place] = formula if unknown else _as_shown(found[place])
+        yield Row(f"row {number}", cells)
+
+
+def _as_shown(cell: Any) -> Any:
+    """The value; as text if its format pads it with zeros, like a postcode's 00000."""
+    if type(cell.value) not in (int, float) or cell.value < 0 or cell.value % 1:
+        return cell.value
+    pattern = re.sub(r'\[.*?\]|;.*|[\\"]', "", cell.number_format or "")
+    if not re.fullmatch("0([-:]?0)+", pattern):
+        return cell.value
+    digits = list(f"{int(cell.value):0{pattern.count('0')}d}")
+    shown = [digits.pop() if mark == "0" else mark for mark in reversed(pattern)]
+    return "".join(digits + shown[::-1])
+
+
+@contextmanager
+def _reading_workbook() -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
+            yield
+    except InputError:
+        raise
+    except Exception:  # openpyxl lets the errors of zip and XML parsers through
+        raise InputError("this is not a readable xlsx workbook; is it cut off?") from None
+
+
+def from_frame(frame: Any) -> Sheet:
+    """An index or columns that merely count from 0 are pandas' doing, and are left out."""
+    indexed, headed = (
+        axis.name is not None or repr(axis) != f"RangeIndex(start=0, stop={len(axis)}, step=1)"
+        for axis in frame.axes
+    )
+    indexed = indexed and list(frame.columns[:1]) != ["Unnamed: 0"]
+    headings = [None if str(name).startswith("Unnamed: ") else name for name in frame.columns]
+    header = Row("the columns", [None, *headings] if indexed else headings)
+    body = (
+        Row(f"row {label!r}", [label, *cells] if indexed else cells)
+        for label, *cells in frame.itertuples(name=None)
+    )
+    return Sheet(chain([header], body) if headed else body)
+
+
+def from_array(rows: Any, title: str = "") -> Sheet:
+    """A matrix, in which None is no road and not an empty cell."""
+    if not isinstance(rows, dict):
+        with suppress(TypeError):
+            spelt_out = (["null" if cell is None else cell for cell in row] for row in rows)
+            return Sheet((Row(f"row {n}", cells) for n, cells in enumerate(spelt_out)), title)
+    raise InputError("expected a path, a DataFrame or an array with a row for each site")
+
+
+def from_json(text: str) -> list[Sheet]:
+    """Each list of lists, under the name of its key."""
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"this is not valid JSON ({error}); is it cut off?") from None
+    parts = document if isinstance(document, dict) else {"": document}
+    # OSRM and the route planners that copy its answer do not name their units.
+    titles = ROUTE_PLANNER_UNITS if parts.keys() & {"code", "sources"} else {}
+    return [
+        from_array(rows, titles.get(key, key))
+        for key, rows in parts.items()
+        if isinstance(rows, list) and all(isinstance(row, list) for row in rows)
+    ]

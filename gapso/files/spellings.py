@@ -1,0 +1,191 @@
+"""Every word that the readers know. To teach them another spelling, add it here."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from gapso.files.cells import text_of
+
+# Patterns for a heading in lower case, without its unit, accents, spaces and punctuation.
+_WHO = "(cust|customer|client|node|stop|site|location|客户点?|顾客|门店|(节|站|需求|配送)?点)"
+_AXIS = "(co?ord|coordinate|pos|position|轴?坐标|轴)?"
+_EARTH = f"({_WHO}|gps|geo|dest|destination|delivery)?"
+_DEGREES = "(deg|degrees|度)"
+_LAT, _LON = "(lat|latitude|纬度)", "(lon|lng|long|longitude|经度)"
+_WINDOW = "(tw|window|timewindow|时间窗口?)?"
+_MOMENT = "((arrival|start)?(time)?|date|(到达|开始|服务|送达|配送)*(时间窗?|时刻|日期)?)"
+_TRUCK = "(vehicle|truck|van|车辆?|货车)?(max|maximum|最大|额定)?"
+FIELDS = {
+    "id": f"{_WHO}?(id|no|nr|num|number|编号|序号)|{_WHO}|index|i|#",
+    "name": f"{_WHO}?(name|label|名称)",
+    "longitude": f"{_EARTH}x?{_LON}(x|{_DEGREES})?|x{_AXIS}{_DEGREES}",
+    "latitude": f"{_EARTH}y?{_LAT}(y|{_DEGREES})?|y{_AXIS}{_DEGREES}",
+    "x": f"{_WHO}?(横?{_AXIS}x{_AXIS}|横坐标)|easting",
+    "y": f"{_WHO}?(纵?{_AXIS}y{_AXIS}|纵坐标)|northing",
+    "demand": f"{_WHO}?(demands?|(货物)?(需求量?|重量)|(货物?|配送|送货|订货)量)"
+    "|quantity|qty|load|weight|delivery|qi?",
+    "ready": f"{_WINDOW}(ready|earliest|early|opens?|opening|start|from|begin"
+    f"|最早|开始|起始|准备|左|下[限界]){_MOMENT}|时间窗起点|et",
+    "due": f"{_WINDOW}(due|latest|late|closes?|closing|end|to|until|deadline"
+    f"|最[晚迟]|结束|截止|终止|右|上[限界]){_MOMENT}|时间窗终点|lt",
+    "service": "(service|serve|serving|serv|unload|unloading|stop)(time|duration|minutes|min)"
+    "|service|duration|st|(服务|卸货|装卸货?|停留|处理|作业)(时间|时长)",
+    "kind": f"{_WHO}?(type|kind|role|类型)|(is)?depot",
+    "capacity": f"{_TRUCK}(capacity|payload|载重量?|容量|载货量)|(vehicle|truck|max|maximum)load",
+    "vehicles": "(num|nb|no|noof|numberof|max)?(vehicles|trucks|vans)(available)?|fleet(size)?"
+    "|vehicle(number|num|count)|(最大|可用)?车辆总?数[量目]?",
+    "speed": f"(average|avg|mean|平均)?{_TRUCK}(平均)?(travel|driving|行驶)?"
+    "(speed|velocity|速度|车速|时速)",
+    # Two values under one heading; PAIRS says which.
+    "window": "(delivery)?(tw|(time)?windows?)|[一-鿿]*时间窗口?|openinghours",
+    "point": f"{_WHO}?(coords|coordinates?|(位置)?坐标)(xy)?|xy",
+    "latitude, longitude": f"{_EARTH}{_LAT}{_LON}",
+    "longitude, latitude": f"{_EARTH}({_LON}{_LAT}|经纬度)",
+}
+PAIRS = {
+    "window": ("ready", "due"),
+    "point": ("x", "y"),
+    "latitude, longitude": ("latitude", "longitude"),
+    "longitude, latitude": ("longitude", "latitude"),
+}
+FLEET = ("capacity", "vehicles", "speed")
+NOT_MODELLED = {
+    "pickups": ".*(pickup|backhaul|collection|取货|回收|集货).*",
+    "release times": "release.*",
+    "optional customers": "prizes?|profit|penalty|optional",
+    "several depots": "depot(id|no|name)",
+    "several windows for a customer": "(tw|window|ready|due|open|close|start|end)[a-z]*[2-9].*",
+    "different kinds of vehicle": "skills?|vehicletype|allowedvehicles",
+    "a second kind of load": "(demand|capacity)[2-9]",
+    "limits on a route's length": "(vehicles?)?max(imum)?(route)?(duration|distance|length)"
+    "|(车辆)?最[大长](行驶|工作)(距离|里程|时间)",
+    "heights": "z(coord|coordinate)?",
+}
+LINK_ENDS = {  # the columns of a list of roads
+    "from": f"(from|origin|source|start){_WHO}?(id|name)?|i|起点|出发点",
+    "to": f"(to|destination|dest|target|end){_WHO}?(id|name)?|j|终点|目的地",
+}
+COUNT = "number|count|quantity|数量"  # beside a capacity, the size of the fleet
+
+# Patterns for words within a text, which is in lower case and without accents.
+DEPOT = "(?<![a-z])(depot|warehouse|hub)(?![a-z])|(配送|物流)中心|仓库|车场"
+DELIVERY = f"{_WHO}s?|deliver(y|ies)|no|false|0"
+YES = "true|yes|x|1"
+NO_ROAD = r"\+?(inf|infinity|∞)|null|none"
+SITE_PREFIX = rf"\b({_WHO}|[cnpv])[\s_#.-]*(?=\d+\b)"  # "Customer 7" and "C7" are site 7
+TIME_OF_DAY = r"\d ?(:\d\d|h(?![a-z])|[ap]\.?m\b|uhr|[点时])"
+BESIDE_TIMES = "[ap]m?|m|h|t|z|uhr|to|bis|mon|tue|wed|thu|fri|sat|sun|[点时分至到年月日]+"
+NO_WINDOWS = r"\bwindows?\W+(none|no)\b|\bno (time )?windows\b"
+TOTALS = "((sub|grand )?totals?|summe?|合计|总计):?"
+MATRICES = {
+    "distances": "dist(?!ri)|^d_?ij$|length|mileage|entfernung|距离|里程|路程",
+    "times": r"(time|duration)s?(?![a-z]|[ _]window)|time_?mat|^t_?ij$|fahrzeit"
+    "|时间(?!窗)|[耗用]时|时长",
+}
+MATRIX_DIMENSIONS = {"distances": "length", "times": "time"}
+ANY_MATRIX = r"matri[xz]|roads?|costs?|^od$|^(sheet|tabelle|feuil|hoja|工作表) ?\d*$|矩阵"
+ROUTE = "route|tour|trip|path|vehicle|truck|van|路[线径]|线路|车辆?"
+COST = "cost|distance|length|objective|距离|里程|成本"
+UNITS = {  # in minutes, kilometres and kilograms
+    "time": {
+        "h|hrs?|hours?|小时|(?<=[(/])时": 60.0,
+        "mins?|minutes?|分钟|(?<=[(/])分": 1.0,
+        "s|secs?|seconds?|秒": 1 / 60,
+        r"(?<=[(/\[])(days?|天)": 1440.0,
+    },
+    "length": {
+        "kms?|kilomet(re|er)s?|千米|公里": 1.0,
+        "m|met(re|er)s?|米": 0.001,
+        "mi|miles?|英里": 1.609344,
+    },
+    "mass": {
+        "kgs?|kilos?|kilograms?|千克|公斤": 1.0,
+        "t|tons?|tonnes?|吨": 1000.0,
+        "lbs?": 0.45359237,
+    },
+}
+ANY_UNIT = "|".join(pattern for units in UNITS.values() for pattern in units) + "|km?ph|kmh|mph"
+SPEED = rf"\d ?(km?ph|kmh|mph|({ANY_UNIT})(/| per )({ANY_UNIT}))"
+
+_BRACKETS = r"\(.*?\)|\[.*?\]"
+_UNIT_OF_HEADING = re.compile(rf"{_BRACKETS}|(([ _]in|[ _]per)?[ _/]+({ANY_UNIT}))+$")
+_SIMPLIFIED = str.maketrans(
+    "編號標經緯時間務戶節點稱車輛載數離橫縱開結遲貨倉庫鐘噸線徑陣座【】",
+    "编号标经纬时间务户节点称车辆载数离横纵开结迟货仓库钟吨线径阵坐()",
+)
+
+
+def folded(cell: object) -> str:
+    """Lower case, without accents, in simplified characters of ordinary width."""
+    letters = unicodedata.normalize("NFKD", text_of(cell).lower()).translate(_SIMPLIFIED)
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def spelt(heading: object, spellings: dict[str, str]) -> str | None:
+    """The key of the pattern that a heading fits, once its unit is left out."""
+    text = folded(heading)
+    return _fitting("#" if text == "#" else _squeezed(_UNIT_OF_HEADING.sub("", text)), spellings)
+
+
+def meaning(heading: object) -> str | None:
+    """The key in FIELDS or NOT_MODELLED that a heading stands for."""
+    return _meaning(heading[:200]) if isinstance(heading, str) else None
+
+
+@lru_cache(maxsize=4096)
+def _meaning(heading: str) -> str | None:
+    # Brackets may hold the meaning rather than a unit: "x (longitude)", "window (start)".
+    whole = _squeezed(folded(heading).replace("°", "deg"))
+    field = _fitting(whole, FIELDS) or spelt(heading, NOT_MODELLED | FIELDS)
+    # A symbol or a translation may follow a Chinese heading: "需求量 q", "最早时间 ready".
+    chinese = re.match("([一-鿿]+)[a-z]+$", _squeezed(_UNIT_OF_HEADING.sub("", folded(heading))))
+    return field or (_fitting(chinese[1], FIELDS) if chinese else None)
+
+
+def _squeezed(text: str) -> str:
+    return re.sub(r"[\W_]", "", text)
+
+
+def _fitting(text: str, spellings: dict[str, str]) -> str | None:
+    return next((key for key, pattern in spellings.items() if re.fullmatch(pattern, text)), None)
+
+
+def unit_of(text: object, dimension: str) -> float | None:
+    """The size of the unit of time, length or mass that a text names, if it names one."""
+    words = re.sub(f"(rush|peak).?hours?|{SPEED}", "", folded(text))  # "minutes at 30 km/h"
+    words = re.sub("km?ph|kmh", "km/h", words).replace("mph", "mi/h")
+    for pattern, size in UNITS[dimension].items():
+        if re.search(rf"(?<![a-z\d'’])(?<!\d )({pattern})(?![a-z\d:])", words):
+            return size
+    return None
+
+
+def matrix_kind(title: object) -> str | None:
+    """Whether a title announces "distances" or "times", by a word or else by a unit."""
+    by_word = [kind for kind, pattern in MATRICES.items() if re.search(pattern, folded(title))]
+    by_unit = [kind for kind, dimension in MATRIX_DIMENSIONS.items() if unit_of(title, dimension)]
+    return next(iter(by_word + by_unit), None)
+
+
+def is_header(cells: list[object], fields: int = 3) -> bool:
+    """Whether a row names so many things about a site, the demand among them if only two."""
+    named = {meaning(cell) for cell in cells[:100]} - {None, *FLEET}
+    return len(named) >= 3 or (len(named) == fields and "demand" in named)
+
+
+def split_headings(line: str) -> list[object]:
+    """Cut a line such as "CUST NO.  XCOORD.  READY TIME (h)" into its headings."""
+    words = re.findall(rf"\S+(?:\s+(?:{_BRACKETS}))?", line)
+    headings: list[object] = []
+    while words:
+        size = next(size for size in (3, 2, 1) if size == 1 or _is_one_heading(words[:size]))
+        headings.append(" ".join(words[:size]))
+        words = words[size:]
+    return headings
+
+
+def _is_one_heading(words: list[str]) -> bool:
+    field = meaning(" ".join(words))
+    if meaning(words[0]) and meaning(words[-1]):  # "CUST NO." is one, "customer x" is two
+        return field in ("id", "name", "kind", "ready", "due", "service")
+    return field in FIELDS
