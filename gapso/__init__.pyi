@@ -8,13 +8,13 @@ from .methods.equations import blend_positions as blend_positions
 from .methods.equations import blend_velocities as blend_velocities
 from .methods.equations import move as move
 from .methods.population import Population as Population
+from .methods.result import Interrupted as Interrupted
+from .methods.result import Result as Result
 from .methods.search import Search as Search
 from .problem.errors import InputError as InputError
 from .problem.instance import Instance as Instance
 from .problem.solution import Solution as Solution
 from .runs.grid import run as run
-from .solving import Interrupted as Interrupted
-from .solving import Result as Result
 from .solving import solve as solve
 from .study.maps import plot as plot
 from .study.statistics import compare as compare

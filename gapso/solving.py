@@ -4,9 +4,7 @@ import os
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
 from functools import cache
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -16,64 +14,13 @@ from gapso.files.solution_file import read_solution
 from gapso.methods import OURS, Method, function_of, is_ours, resolved, with_defaults
 from gapso.methods.budget import BudgetSpent, stop_on_interrupt
 from gapso.methods.checks import initial_routes, name_of, require_objective, require_signature
-from gapso.methods.evaluation import Improvement, Objective
-from gapso.methods.population import Diversity
-from gapso.methods.search import Help, Search
-from gapso.problem.errors import InputError, counted, require_number
+from gapso.methods.result import Interrupted, Result
+from gapso.methods.search import Search
+from gapso.problem.errors import InputError, require_number
 from gapso.problem.instance import Instance, euclidean
+from gapso.problem.objectives import Objective
 from gapso.problem.solution import Solution
 from gapso.progress import progress_bar
-
-
-@dataclass(frozen=True, repr=False)
-class Result:
-    """What a run found, and what it spent.
-
-    Attributes:
-        solution: The best routes, checked. Look at `solution.feasible`.
-        method: The method's name.
-        seed: The seed of the run.
-        evaluations: How many solutions were evaluated.
-        cpu_seconds: Processor time, without compilation.
-        history: (evaluations, cpu_seconds, distance) of each new best feasible solution.
-        diversity: (evaluations, key_spread, shared_legs) of the `Population`, once it is complete
-            and after each further tenth of the budget.
-        help: (kinds, polished): the local search and other help that the run really had, and the
-            share of its evaluations that a local search improved.
-    """
-
-    solution: Solution
-    method: str
-    seed: int
-    evaluations: int
-    cpu_seconds: float
-    history: list[Improvement]
-    diversity: list[Diversity] = field(default_factory=list)
-    help: Help | None = None
-
-    def _effort(self) -> str:
-        spent = counted(self.evaluations, "evaluation")
-        return f"{self.method}, seed {self.seed}: {spent} in {self.cpu_seconds:.2f} CPU seconds"
-
-    def __repr__(self) -> str:
-        return f"{self.solution!r} ({self._effort()})"
-
-    def __str__(self) -> str:
-        return f"{self._effort()}\n{self.solution}"
-
-    def _repr_html_(self) -> str:
-        return f"<p>{escape(self._effort())}</p>{self.solution._repr_html_()}"
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped `solve`. The attribute `result` holds the best routes so far."""
-
-    def __init__(self, result: Result) -> None:
-        super().__init__(result)
-        self.result = result
-
-    def __str__(self) -> str:
-        return f"the best so far: {self.result!r}"
 
 
 def solve(
@@ -100,7 +47,7 @@ def solve(
             cheaper, 2,000 for each customer.
         seconds: A budget in wall-clock time instead. Compilation is not counted.
         target: Stop early at a feasible solution no longer than this; with your own objective,
-            at one that costs no more.
+            at one that costs no more. Not with "vehicles".
         observer: Called as the search goes on, with the `Search`: see its `progress`,
             `best_routes` and `population`. It replaces the progress bar.
         objective: What candidates are ranked by: "distance"; "vehicles" and then distance; or
@@ -128,6 +75,11 @@ def solve(
     require_number("seed", seed, 0, whole=True)
     if target is not None:
         require_number("target", target, 0)
+        if objective == "vehicles":
+            raise InputError(
+                'a target does not go with objective="vehicles": short routes would stop the '
+                "search before the fleet is small. Give evaluations or seconds alone"
+            )
     if seconds is None:
         evaluations = budget(instance, method, evaluations)
     elif evaluations is not None:
@@ -166,6 +118,7 @@ def solve(
         search.history,
         search.diversity,
         search.help,
+        objective,
     )
     if interrupts:
         raise Interrupted(result) from interrupts[-1]

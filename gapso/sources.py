@@ -15,6 +15,7 @@ SOLVER = (
     "kernels/*.py",
     "methods/**/*.py",
     "problem/instance.py",
+    "problem/objectives.py",
     "problem/solution.py",
 )
 IMPORTED = {

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from functools import cached_property
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -16,23 +16,16 @@ from gapso.kernels.problem import prepare
 from gapso.kernels.routes import empty_routes
 from gapso.methods.budget import Budget
 from gapso.methods.checks import checked_polish, name_of, require_local_search, require_plans
+from gapso.methods.result import Improvement
 from gapso.problem.errors import InputError
 from gapso.problem.instance import Instance
+from gapso.problem.objectives import Objective, beyond_any_distance
 from gapso.problem.solution import Solution
 
 UNSERVED_COST = 1e100  # of each customer left out, where the scale of the costs is the user's
 NO_LOCAL_SEARCH = "no local search"
 
 LocalSearch = bool | str | Callable[[Solution, np.random.Generator], Any]
-Objective = str | Callable[[Solution], float]
-
-
-class Improvement(NamedTuple):
-    """A new best feasible solution, and what had been spent when it was found."""
-
-    evaluations: int
-    cpu_seconds: float
-    distance: float
 
 
 class Evaluator(Budget):
@@ -122,12 +115,22 @@ class Evaluator(Budget):
         if is_cheaper or vehicles < len(self._best_routes):
             self.best_cost, self._best_routes = cost, self.routes_of(order, vehicle)
         if is_cheaper and sum(map(len, self._best_routes)) == self.instance.customers:
-            distance = level = cost - len(self._best_routes) * self.problem.vehicle_cost
-            if callable(self.objective) or self.problem.far_legs:
-                distance = Solution(self.instance, self._best_routes).distance
-                level = cost if callable(self.objective) else distance
-            self.history.append(Improvement(self.spent, self.cpu_seconds, distance))
-            self.stopped |= self._target is not None and level <= self._target
+            self._note_improvement()
+
+    def _note_improvement(self) -> None:
+        vehicles = len(self._best_routes)
+        distance = self.best_cost - vehicles * self.problem.vehicle_cost
+        if callable(self.objective) or self.problem.far_legs:
+            distance = Solution(self.instance, self._best_routes).distance
+        cost = self.best_cost if callable(self.objective) else distance
+        if self.objective == "vehicles":
+            cost = vehicles + distance / self._beyond_any_distance
+        self.history.append(Improvement(self.spent, self.cpu_seconds, cost, distance))
+        self.stopped |= self._target is not None and cost <= self._target
+
+    @cached_property
+    def _beyond_any_distance(self) -> float:
+        return beyond_any_distance(self.instance)
 
     def _ask_user(
         self, cost: float, order: np.ndarray, vehicle: np.ndarray, local_search: LocalSearch

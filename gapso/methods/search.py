@@ -8,10 +8,12 @@ import numpy as np
 from gapso.kernels.plans import Plans, make_plans, plans_from_routes
 from gapso.methods.checks import checked_keys, checked_orders, require_local_search
 from gapso.methods.encoding import Decoder, Encoding, split_tours
-from gapso.methods.evaluation import NO_LOCAL_SEARCH, Evaluator, LocalSearch, Objective
+from gapso.methods.evaluation import NO_LOCAL_SEARCH, Evaluator, LocalSearch
 from gapso.methods.population import Diversity, Population
+from gapso.methods.result import Help
 from gapso.problem.errors import InputError, require_choice
 from gapso.problem.instance import Instance
+from gapso.problem.objectives import Objective
 from gapso.problem.solution import Solution
 
 DIVERSITY_STEPS = 10  # measurements in a run, after the first
@@ -23,13 +25,6 @@ class Tried(NamedTuple):
 
     costs: Any
     routes: Any
-
-
-class Help(NamedTuple):
-    """What a run was given, in words, and the share of its evaluations with a local search."""
-
-    kinds: str
-    polished: float
 
 
 class Search(Evaluator):

@@ -8,15 +8,15 @@ import numpy as np
 
 from gapso.methods import Method, is_ours, with_defaults
 from gapso.methods.checks import name_of
-from gapso.methods.evaluation import Improvement, kind_of
+from gapso.methods.evaluation import kind_of
 from gapso.methods.population import Diversity
-from gapso.methods.search import Help
+from gapso.methods.result import Help, Improvement, Result
 from gapso.problem.errors import InputError
 from gapso.problem.instance import Instance
 from gapso.problem.solution import Solution
 from gapso.runs import stamps
 from gapso.runs.store import Record, digest
-from gapso.solving import Result, solve
+from gapso.solving import solve
 
 # Any other parameter enters a key only if it is not at its default, so adding one alters no key.
 ALWAYS_IN_KEY = {
@@ -116,9 +116,9 @@ class Run:
         claimed = record["feasible"], record["distance"]
         if claimed != (solution.feasible, round(solution.distance, 6)):
             return None
-        history = [Improvement(*entry) for entry in record["history"]]
+        history = [Improvement(n, cpu, z, z) for n, cpu, z in record["history"]]
         if history:  # the store rounds the history, but the end of it is known exactly
-            history[-1] = history[-1]._replace(distance=solution.distance)
+            history[-1] = Improvement(*history[-1][:2], solution.distance, solution.distance)
         diversity = [Diversity(*entry) for entry in record.get("diversity", [])]
         given = Help(*record["help"]) if "help" in record else self._help_by_parameters()
         spent = record["evaluations"], record["cpu_seconds"]
@@ -155,7 +155,7 @@ class Job:
             "feasible": result.solution.feasible,
             "distance": round(result.solution.distance, 6),
             "routes": result.solution.routes,
-            "history": [[n, round(cpu, 4), round(z, 2)] for n, cpu, z in result.history],
+            "history": [[s[0], round(s[1], 4), round(s.distance, 2)] for s in result.history],
             "diversity": [
                 [n, keys and float(f"{keys:.3g}"), round(legs, 3)]
                 for n, keys, legs in result.diversity

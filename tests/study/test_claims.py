@@ -9,7 +9,7 @@ from helpers import refusal
 
 import gapso
 from gapso.methods.population import Diversity
-from gapso.methods.search import Improvement
+from gapso.methods.result import Improvement
 from gapso.study import claims, findings, readings, tables, tuning
 from gapso.study.claims import BOTH_WAYS, HOLDS, OPEN, OPPOSITE, UNTESTED
 from gapso.study.experiments import INTEGER, Evidence, label, rival_label
@@ -31,7 +31,7 @@ def made_up(edge, instances=NAMES, seeds=1):
             gap = 0 if lead > 0.9 else printed[instance] + 0.1 - lead
             distance = best[instance] * (1 + gap / 100)
             swarm = Diversity(50, 0.2 + lead / 10, 0.5 - lead / 10)
-            history = [Improvement(round(50 + 40 * lead), 0.01 - lead / 200, distance)]
+            history = [Improvement(round(50 + 40 * lead), 0.01 - lead / 200, distance, distance)]
             result = SimpleNamespace(history=history, diversity=[swarm, swarm])
             rows.append(
                 (instance, instance[:-2], method, seed, True, distance, 10 - lead, gap, 100)
@@ -94,8 +94,8 @@ def test_a_tally_counts_both_sides():
 def test_a_slower_clock_can_lose_the_printed_quality():
     runs = made_up(lambda name, row: 1)
     for result in runs["result"]:
-        good = result.history[0]._replace(cpu_seconds=0.055)
-        result.history[:] = [Improvement(1, 0.001, 2 * good.distance), good]
+        good = Improvement(result.history[0].evaluations, 0.055, *[result.history[0].cost] * 2)
+        result.history[:] = [Improvement(1, 0.001, 2 * good.cost, 2 * good.cost), good]
     evidence = Evidence(runs, runs, runs)
     assert set(claims.CLAIMS["time"].rule(evidence)) == {HOLDS}
     assert set(claims.CLAIMS["slow"].rule(evidence)) == {OPPOSITE}

@@ -8,7 +8,7 @@ import pytest
 
 import gapso
 from gapso.files.export import to_csv
-from gapso.methods.search import Improvement
+from gapso.methods.result import Improvement
 from gapso.study import show, statistics, tables
 from gapso.study.benchmark import races
 from gapso.study.statistics import BETTER, UNDECIDED, WORSE
@@ -122,7 +122,9 @@ def test_infeasible_runs_are_counted_and_not_averaged():
 
 def test_histories():
     steps = [[(1, 0.1, 130), (9, 0.5, 110)], [(4, 0.2, 120)]]
-    results = [SimpleNamespace(history=[Improvement(*step) for step in run]) for run in steps]
+    results = [
+        SimpleNamespace(history=[Improvement(*step, step[2]) for step in run]) for run in steps
+    ]
     runs = statistics.with_gaps(runs_with(a=[[110, 120]]).assign(result=results))
     assert statistics.gap_after(runs, "evaluations", 3).tolist() == pytest.approx(
         [30, np.nan], nan_ok=True
