@@ -10,7 +10,7 @@ import gapso
 from gapso.cli.plans import plan_option, require_plan_writable, write_plan
 from gapso.cli.shared import NOT_FEASIBLE, Parser, command, facts, json_option, say
 from gapso.files.solution_file import read_written
-from gapso.problem.errors import InputError
+from gapso.problem.errors import InputError, OutOfReachError
 from gapso.problem.instance import ROUNDINGS, Instance
 from gapso.problem.records import against_records
 from gapso.problem.solution import Solution
@@ -28,6 +28,7 @@ def problem_options() -> Parser:
     add("--speed", metavar="V", help="per hour with clock times, else per unit of time; or 40km/h")
     add("--distances", metavar="FILE", help="road distances from row to column; inf for no road")
     add("--times", metavar="FILE", help="a matrix of travel times, in place of a speed")
+    add("--windows", default="hard", metavar="HOW", help="hard, or soft: service may be late")
     add("--rounding", default="none", metavar="HOW", help="of legs: none, dimacs or round")
     add("--encoding", metavar="NAME", help="the code page, if not Unicode, GBK or Windows-1252")
     return parser
@@ -52,10 +53,9 @@ def add_commands(commands: Any) -> None:
 def check(arguments: Namespace) -> int:
     try:
         instance = gapso.load(arguments.instance, **load_options(arguments))
-    except InputError as error:
-        if "no vehicle can" in str(error):
-            for rounding, _ in _other_roundings(arguments):
-                raise InputError(f"{error}; --rounding {rounding} puts it within reach") from None
+    except OutOfReachError as error:
+        for rounding, _ in _other_roundings(arguments):
+            raise InputError(f"{error}; --rounding {rounding} puts it within reach") from None
         raise
     if arguments.plan:
         problem_files = [arguments.instance, *matrix_files(arguments)]
@@ -68,9 +68,8 @@ def check(arguments: Namespace) -> int:
             for remark in remarks:
                 say(f"note: {remark}")
         else:
+            print(instance)
             print(repr(solution), *faults(solution), *remarks, *against_records(solution), sep="\n")
-        for note in solution.notes:
-            say(f"note: {note}")
     finally:  # a closed pipe must not cost the file
         if arguments.plan:
             write_plan(arguments.plan, solution)

@@ -27,7 +27,6 @@ from gapso.files.writing import write_text
 from gapso.problem.catalogue import instance_files
 from gapso.problem.errors import InputError, counted
 from gapso.problem.records import against_records
-from gapso.problem.timetable import footnotes
 
 PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
@@ -89,11 +88,9 @@ def solve(arguments: Namespace) -> int:
             spent = {"evaluations": result.evaluations, "cpu_seconds": result.cpu_seconds}
             print(json.dumps(run | facts(solution, "routes", "unserved") | spent))
         else:
-            print(str(result).removesuffix(footnotes(solution)))  # they go to standard error
+            print(instance, result, sep="\n")
             if standing := against_records(solution, arguments.objective):
                 print("", *standing, sep="\n")
-        for note in solution.notes:
-            say(f"note: {note}")
     finally:  # a closed pipe must not cost the files
         if arguments.out:
             gapso.write_solution(arguments.out, solution)

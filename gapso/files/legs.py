@@ -1,5 +1,7 @@
 """The distance and the travel time of every leg, from coordinates, matrices and a speed."""
 
+import re
+
 import numpy as np
 
 from gapso.files.sites import Matrix, Sites, Speed, conversion
@@ -8,6 +10,8 @@ from gapso.problem.instance import euclidean, rounded
 
 EARTH_RADIUS = 6371.0  # km
 HOUR = 60.0
+NO_ROAD_FROM = 1e8
+NINES = re.compile(r"9{4,}(\.9+)?")
 TIME_UNITS = {1 / 60: "seconds", 1.0: "minutes", HOUR: "hours", 24 * HOUR: "days"}
 
 
@@ -20,6 +24,17 @@ def great_circle(coordinates: np.ndarray) -> np.ndarray:
         haversine = north**2 + cosines * cosines[site] * east**2
         row[:] = 2 * EARTH_RADIUS * np.arcsin(np.sqrt(haversine.clip(max=1)))
     return distance.round(6, out=distance)  # the last bits of a sine differ between machines
+
+
+def close_missing_roads(values: np.ndarray) -> None:
+    """Put infinity for the numbers that people type where there is no road."""
+    values[values >= NO_ROAD_FROM] = np.inf
+    while NINES.fullmatch(f"{(longest := _longest(values)):.12g}"):
+        values[values == longest] = np.inf
+
+
+def _longest(values: np.ndarray, below: float = np.inf) -> float:
+    return float(values.max(where=values < below, initial=0))
 
 
 def distances(sites: Sites, kept: slice, rounding: str) -> Matrix:

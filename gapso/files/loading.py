@@ -16,6 +16,7 @@ from gapso.problem.catalogue import groups, instance_files
 from gapso.problem.details import Details
 from gapso.problem.errors import (
     InputError,
+    OutOfReachError,
     SiteError,
     at,
     note,
@@ -40,6 +41,7 @@ def load(
     speed: float | str | None = None,
     distances: Any = None,
     times: Any = None,
+    windows: str = "hard",
 ) -> Instance:
     """Read a problem.
 
@@ -57,6 +59,7 @@ def load(
             JSON file, a DataFrame or an array. Labels are matched to the sites' names or ids.
             `inf`, `null` and None mean that there is no road.
         times: Travel times, likewise. They take the place of a speed.
+        windows: "hard", or "soft" if a customer may be served late. The depot's hours stay hard.
 
     Raises:
         InputError: Naming the file, the line and the cause.
@@ -81,7 +84,7 @@ def load(
                 found = read_roads(roads, kind, sites, encoding)
             sites.matrices = found | sites.matrices | {kind: found[kind]}
     with at(origin):
-        return _build(path.stem if path else "table", sites, customers, rounding)
+        return _build(path.stem if path else "table", sites, customers, rounding, windows)
 
 
 @cache
@@ -108,7 +111,7 @@ def _locate(source: "str | os.PathLike[str]") -> Path:
     raise unknown("instance", name, [*instance_files(), *groups()])
 
 
-def _build(name: str, sites: Sites, customers: int | None, rounding: str) -> Instance:
+def _build(name: str, sites: Sites, customers: int | None, rounding: str, windows: str) -> Instance:
     if sites.capacity is None:
         raise InputError(
             "the vehicles' capacity is not stated; give it with --capacity or capacity="
@@ -116,6 +119,8 @@ def _build(name: str, sites: Sites, customers: int | None, rounding: str) -> Ins
     if customers is not None:
         require_number("customers", customers, 1, len(sites.labels) - 1, whole=True)
     kept = slice(customers and customers + 1)
+    for roads in sites.matrices.values():
+        legs.close_missing_roads(roads.values)
     with np.errstate(over="ignore"):  # 1e308 means no road, as does the infinity that it becomes
         distance = legs.distances(sites, kept, rounding)
         travel_time = legs.travel_times(sites, kept, distance)
@@ -139,10 +144,12 @@ def _build(name: str, sites: Sites, customers: int | None, rounding: str) -> Ins
             sites.clock,
             sites.degrees,
             Details(tuple(sites.ids[kept]), columns, sites.first_day, units),
+            windows,
         )
     except SiteError as error:
         origins = sites.origins.get(error.field, sites.origins["demand"])
-        raise InputError(f"{origins[error.site]}: {error}{_hint(error, sites)}") from None
+        error.args = (f"{origins[error.site]}: {error}{_hint(error, sites)}",)
+        raise
 
 
 def _hint(error: SiteError, sites: Sites) -> str:
@@ -152,9 +159,9 @@ def _hint(error: SiteError, sites: Sites) -> str:
     opens, closes = max(sites.ready[0], sites.ready[error.site]), sites.due[error.site]
     if sites.clock and not sites.first_day and closes < opens:
         return "; if that is after midnight, count on (06:00 is 30:00) or give every time its date"
-    if "no vehicle can" in str(error) and "times" not in sites.matrices:
+    if isinstance(error, OutOfReachError) and "times" not in sites.matrices:
         return "; is the speed right? (--speed sets it)"
-    if "no vehicle can" in str(error):
+    if isinstance(error, OutOfReachError):
         return "; are the travel times in the unit of the windows?"
     return ""
 

@@ -1,4 +1,4 @@
-"""How we speak of input: a refusal says where and why, and what is guessed gets a note."""
+"""How we speak of input: a refusal says where and why, and a note tells what was done."""
 
 import difflib
 import math
@@ -20,13 +20,18 @@ class SiteError(InputError):
         self.site, self.field = site, field
 
 
+class OutOfReachError(SiteError):
+    """No vehicle can serve a customer in time, which another speed or rounding may change."""
+
+
 @contextmanager
 def at(origin: object) -> Iterator[None]:
     """Put a file or a line in front of any refusal."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{origin}: {error}") from None
+        error.args = (f"{origin}: {error}",)  # its class and its fields stay
+        raise error from None
 
 
 def note(message: str) -> None:

@@ -9,8 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from gapso.problem.details import Details
-from gapso.problem.errors import InputError, SiteError, require_choice, require_number
+from gapso.problem.details import Details, summary
+from gapso.problem.errors import (
+    InputError,
+    OutOfReachError,
+    SiteError,
+    require_choice,
+    require_number,
+)
 
 MAX_CUSTOMERS = 5000
 ROUNDINGS = ("none", "dimacs", "round")
@@ -188,6 +194,11 @@ class Instance:
             details = cause.format(**{name: array[site] for name, array in values.items()})
             raise SiteError(f"{self.describe(site)}: {details}", int(site), field)
 
+    def _refuse_late(self, late: np.ndarray, task: str) -> None:
+        for site in np.flatnonzero(late)[:1].tolist():
+            message = f"{self.describe(site)}: no vehicle can {task}"
+            raise OutOfReachError(message, site, "time_window")
+
     def _require_sound_values(self) -> None:
         require_number("capacity", self.capacity, 1e-9)
         if self.vehicles is not None:
@@ -248,12 +259,8 @@ class Instance:
             outward = self._quickest(self.travel_time)
             homeward = self._quickest(self.travel_time.T)
         arrives_late, returns_late = self._lateness(outward, homeward)
-        self._refuse(arrives_late, "time_window", "no vehicle can arrive before its window closes")
-        self._refuse(
-            returns_late,
-            "time_window",
-            "no vehicle can serve it and be back before the depot closes",
-        )
+        self._refuse_late(arrives_late, "arrive before its window closes")
+        self._refuse_late(returns_late, "serve it and be back before the depot closes")
         total = self.demand.sum()
         if total > self.fleet * (self.capacity + tolerance(self.capacity)):
             raise InputError(
@@ -276,12 +283,7 @@ class Instance:
         return time
 
     def __repr__(self) -> str:
-        return (
-            f"{self.name}: {self.customers} customers, total demand {self.demand.sum():g}, "
-            f"{self.vehicles or 'any number of'} vehicles of capacity {self.capacity:g}, "
-            f"depot open from {self.format_time(self.ready[0])} to {self.format_time(self.due[0])}"
-        )
+        return f"{self.name}: {summary(self)}"
 
     def _repr_html_(self) -> str:
-        name, facts = repr(self).rsplit(": ", 1)
-        return f"<p><strong>{escape(name)}</strong>: {facts}</p>"
+        return f"<p><strong>{escape(self.name)}</strong>: {escape(summary(self))}</p>"

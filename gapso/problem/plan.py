@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gapso.problem.details import LENGTH_SYMBOLS, MASS_SYMBOLS, TIME_SYMBOLS
 from gapso.problem.instance import Instance
 from gapso.problem.visits import Checked, Visit, leaving_late
 
@@ -23,9 +24,6 @@ FIGURES = (
     "load",
     "distance",
 )
-TIME_SYMBOLS = {1 / 60: "s", 1.0: "min", 60.0: "h", 1440.0: "days"}
-MASS_SYMBOLS = {1.0: "kg", 1000.0: "t", 0.45359237: "lb"}
-LENGTH_SYMBOLS = {1.0: "km", 0.001: "m", 1.609344: "mi"}
 Stop = dict[str, Any]
 
 

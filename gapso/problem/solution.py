@@ -11,7 +11,6 @@ from numbers import Integral
 from typing import TYPE_CHECKING
 
 from gapso.problem.errors import InputError
-from gapso.problem.far_legs import notes_on
 from gapso.problem.instance import Instance, tolerance
 from gapso.problem.timetable import as_html, as_text, headline
 from gapso.problem.visits import Visit
@@ -66,11 +65,6 @@ class Solution:
         from gapso.problem.plan import plan_of  # only now, since pandas is slow to import
 
         return plan_of(self)
-
-    @property
-    def notes(self) -> list[str]:
-        """Doubts that break no rule, about legs so long that they may be no roads."""
-        return notes_on(self)
 
     def length_of(self, route: list[int]) -> float:
         return math.fsum(map(self.instance.distance.item, pairwise([0, *route, 0])))

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from html import escape
 
 from gapso.problem.errors import counted
-from gapso.problem.far_legs import notes_on
 from gapso.problem.visits import Checked, as_shown
 
 
@@ -30,18 +29,13 @@ def as_text(solution: Checked) -> str:
         lines += ["", heading]
         for stop, *cells in rows:
             lines.append(f"  {stop:<{width}}" + "".join(f" {cell:>9}" for cell in cells))
-    return "\n".join(lines) + footnotes(solution)
-
-
-def footnotes(solution: Checked) -> str:
-    return "".join(f"\n\nnote: {note}" for note in notes_on(solution))
+    return "\n".join(lines)
 
 
 def as_html(solution: Checked) -> str:
     remarks = faults(solution)
     if len(remarks) > 10:
         remarks = [*remarks[:10], f"… and {len(remarks) - 10} more"]
-    remarks = [*remarks, *(f"Note: {note}" for note in notes_on(solution))]
     parts = [f"<p><strong>{escape(headline(solution))}</strong></p>"]
     parts += [f"<p>{escape(remark)}</p>" for remark in remarks]
     for heading, rows in _routes(solution):

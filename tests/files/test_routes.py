@@ -127,7 +127,7 @@ def test_any_name_or_id_is_a_stop(sites, text):
 def test_check_sums_up_the_unserved(capsys):
     routes = saved("Route #1: 1", "a.sol")
     assert main(["check", "R101", routes]) == 1
-    _, summary = capsys.readouterr().out.splitlines()
+    *_, summary = capsys.readouterr().out.splitlines()
     assert summary.startswith("99 customers are not served: customer 2, customer 3,")
     assert summary.endswith("customer 11 and 89 more")
     main(["check", "R101", routes, "--json"])

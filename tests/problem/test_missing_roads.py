@@ -6,13 +6,12 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import brute_force, random_instance, rectangle, refusal
+from helpers import brute_force, rectangle, refusal
 from samples import ROADS, noted, saved, workbook
 
 import gapso
 from gapso import Instance, Solution
 from gapso.cli import main
-from gapso.problem.instance import euclidean
 
 INF = np.inf
 SITES = "capacity,9\nname,demand\nDepot,0\nMill,1\nDairy,1\n"
@@ -106,14 +105,14 @@ def test_sites_that_are_cut_off_are_named(legs, cause):
 
 
 def test_the_island_is_refused_by_name():
-    roads = saved((ROADS / "island_roads.csv").read_text().replace("99999", "inf"), "roads.csv")
+    roads = ROADS / "island_roads.csv"  # 99999 for no road
     assert "'Island'" in refusal(gapso.load, ROADS / "island.csv", distances=roads)
 
 
 def test_a_route_over_a_missing_road_has_that_fault_and_is_not_called_late():
     solution = Solution(rectangle(distance=closed((1, 2))), [[1, 2, 3]])
     assert solution.violations == ["route 1: there is no road from customer 1 to customer 2"]
-    assert solution.distance == INF and not solution.notes
+    assert solution.distance == INF
     assert "no road" in str(solution) and "no road" in solution._repr_html_()
 
 
@@ -122,68 +121,6 @@ def test_check_prints_valid_json_for_a_missing_road(capsys):
     assert main(["check", *files, "--json"]) == 1
     facts = json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
     assert facts["distance"] is None and len(facts["violations"]) == 3
-
-
-@pytest.mark.parametrize("option", [[], ["--json"]])
-def test_solve_and_check_note_the_legs_to_the_island(option, capsys):
-    island, roads = str(ROADS / "island.csv"), ["--distances", str(ROADS / "island_roads.csv")]
-    for command in (["solve", island, "--out", "a.sol"], ["check", island, "a.sol"]):
-        assert main([*command, *roads, *option]) == 0
-        out, err = capsys.readouterr()
-        assert "2 legs look like missing roads" in err and "missing" not in out
-
-
-@pytest.mark.parametrize("typed", [999, 99999, 2.0**44])
-@pytest.mark.parametrize("matrix", ["distance", "travel_time"])
-def test_a_typed_number_is_noted_only_where_it_is_driven(matrix, typed):
-    instance = rectangle(**{matrix: closed((1, 2), by=typed)}, due=[INF] * 4)
-    driven = Solution(instance, [[1, 2, 3]])
-    assert driven.feasible and "from customer 1 to customer 2" in driven.notes[0]
-    assert "missing road" in driven._repr_html_()
-    assert not Solution(instance, [[3, 2, 1]]).notes
-
-
-@pytest.mark.parametrize("other", [100_000, 1e9, INF])
-def test_a_second_typed_number_does_not_hide_the_first(other):
-    distance = closed((1, 2), by=99999)
-    distance[2, 1] = other
-    assert Solution(rectangle(distance=distance), [[1, 2, 3]]).notes
-
-
-@pytest.mark.parametrize(
-    "points",
-    [
-        [[0, 0], [5000, 0]],
-        [[0, 0], [5000, 0], [5000, 0]],
-        [[0, 0], [50_000, 0], [50_100, 40], [50_020, 90]],  # a far depot
-        [[0, 0], [300, 200], [90, 700], [200_000, 0], [200_400, 300]],  # two towns
-        [[0, 0], [4000, 0], [4000, 1], [0, 3000]],  # two doors of one house
-    ],
-)
-def test_real_legs_raise_no_alarm(points):
-    distance, zeros = euclidean(np.array(points, float)).round(), np.zeros(len(points))
-    instance = Instance("towns", distance, distance, zeros, zeros, zeros + INF, zeros, 1)
-    assert not Solution(instance, [range(1, len(points))]).notes
-
-
-def test_ordinary_instances_in_metres_raise_no_alarm():
-    plain = [gapso.load("C101"), *(random_instance(seed, 3 + seed % 5) for seed in range(30))]
-    for each in plain:
-        metres, zeros = (1000 * each.distance).round(), 0 * each.demand
-        instance = Instance("m", metres, metres, zeros, zeros, zeros + INF, zeros, 1)
-        assert not Solution(instance, [range(1, each.customers + 1)]).notes
-
-
-@pytest.mark.parametrize(
-    ("typed", "longest", "entries", "is_noted"),
-    [(99999, 16000, 1, True), (999, 120, 1, True), (50000, 16000, 3, True)]
-    + [(50000, 16000, 2, False), (999, 950, 1, False), (20000, 16000, 3, False)],
-)
-def test_nines_and_repeated_values_are_noted_sooner(typed, longest, entries, is_noted):
-    distance = rectangle().distance * longest / rectangle().distance.max()
-    for leg in [(1, 2), (2, 1), (3, 1)][:entries]:
-        distance[leg] = typed
-    assert bool(Solution(rectangle(distance=distance), [[1, 2, 3]]).notes) == is_noted
 
 
 def test_a_name_of_one_letter_announces_nothing():
