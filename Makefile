@@ -25,7 +25,7 @@ lab: $(READY)
 	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks
 
 overheads: $(READY)
-	$(BIN)/python benchmarks/overheads.py
+	$(BIN)/python -m benchmarks.overheads
 
 lock:
 	uv pip compile -q --universal --python-version 3.11 --all-extras --no-header --no-annotate \

@@ -18,12 +18,12 @@ import pandas as pd
 import psutil
 
 import gapso
+from benchmarks.generated import long_routes
 from gapso.book.provenance import OVERHEADS
 from gapso.files.loading import load_all
 from gapso.problem.catalogue import HOME
 from gapso.runs.machine import describe_machine
 from gapso.runs.workers import as_finished
-from gapso.study.benchmark.generated import long_routes
 
 
 def watch(*arguments: object, **environment: str) -> tuple[float, float]:

@@ -7,13 +7,13 @@ import pytest
 from helpers import brute_force, random_instance, rectangle, refusal, valid
 
 import gapso
+from benchmarks.generated import long_routes
 from gapso.kernels import plans
 from gapso.methods.memetic import parts, tournament, zones
 from gapso.methods.memetic.chain import Chain
 from gapso.methods.memetic.kernels import annealing
 from gapso.problem.records import against_records
 from gapso.solving import compile_kernels
-from gapso.study.benchmark.generated import long_routes
 
 
 def solve(instance, evaluations, **options):

@@ -10,7 +10,6 @@ import gapso
 from gapso.files.export import to_csv
 from gapso.methods.result import Improvement
 from gapso.study import show, statistics, tables
-from gapso.study.benchmark import races
 from gapso.study.statistics import BETTER, UNDECIDED, WORSE
 
 
@@ -135,14 +134,3 @@ def test_histories():
 def test_a_name_is_no_formula_in_a_csv():
     table = pd.DataFrame({"=h": ["=1+1", "ok"], "n": [-1.5, 2]}, index=["@a", "b"])
     assert to_csv(table) == ",'=h,n\n'@a,'=1+1,-1.5\nb,ok,2.0\n"
-
-
-def test_races_are_measured_stored_and_checked_again(monkeypatch):
-    small = {"solomon": [gapso.load("C101")], "tight": [gapso.load("R101", vehicles=10)]}
-    for module in ("races", "timings"):
-        monkeypatch.setattr(f"gapso.study.benchmark.{module}.courses", lambda *_: small)
-    about, timings = races.read(races.measure("C101", None, 1, 1, time_scale=0.02, jobs=1))
-    assert "pyvrp 0.14" in about["versions"] and timings["rechecked"].all()
-    assert not timings.loc[timings["race"] == "tight", "feasible"].any()
-    last = timings[timings["race"] == "solomon"].groupby("method").last()
-    assert last.loc[["memetic", "pyvrp"], "feasible"].all() and last["gap"].min() > -0.01

@@ -11,7 +11,7 @@ from gapso.problem.errors import InputError
 from gapso.problem.instance import Instance
 
 SCALE = 10_000  # PyVRP works in integers
-FOREVER = 2**44
+FOREVER = 2**44  # the largest entry that PyVRP allows; it hangs on `inf` cast to an integer
 NOISE = 1e-6  # 12.3 × SCALE is a whole number, whatever floating point makes of it
 FIRST_PENALTY = 5.0  # when tuned; 1 and 25 did as well
 FLEET_SHARE = 0.75  # of the time, for `minimise_fleet`; beat 0.25, 0.5 and 0.9 with another seed
@@ -37,11 +37,12 @@ def pyvrp_routes(
 ) -> list[list[list[int]]]:
     """PyVRP's best routes at each of these moments.
 
-    It reads the `file` itself, if that is in its format. Legs are then cut to one decimal.
+    It reads the `file` itself, if that is in its format and lacks no road. Legs are then cut to
+    one decimal.
     With vehicles first, `tuned` is ignored: there is one way to run it.
     """
     pyvrp = require_pyvrp()
-    if file and b"DIMENSION" in file.read_bytes():
+    if file and b"DIMENSION" in file.read_bytes() and np.isfinite(instance.distance).all():
         is_whole = not (instance.distance % 1).any()
         data = pyvrp.read(file, round_func="none" if is_whole else "dimacs")
     else:
@@ -157,10 +158,13 @@ def _lenient_start(data: Any, seed: int) -> Any:
 
 
 def _problem_data(pyvrp: Any, instance: Instance) -> Any:
-    """Times and loads are rounded to the safe side, so what PyVRP finds feasible is feasible."""
+    """Times and loads are rounded to the safe side, so what PyVRP finds feasible is feasible.
+
+    A missing road is as long as PyVRP allows.
+    """
 
     def up(values: Any) -> Any:
-        return np.ceil(values * SCALE - NOISE).astype(np.int64)
+        return np.ceil(np.minimum(values * SCALE - NOISE, FOREVER)).astype(np.int64)
 
     def down(values: Any) -> Any:
         return np.floor(np.minimum(values * SCALE + NOISE, FOREVER)).astype(np.int64)
@@ -180,6 +184,6 @@ def _problem_data(pyvrp: Any, instance: Instance) -> Any:
         ],
         [pyvrp.Depot(0, **hours)],
         [pyvrp.VehicleType(instance.fleet, capacity, **hours)],
-        [np.round(instance.distance * SCALE).astype(np.int64)],
+        [np.round(np.minimum(instance.distance * SCALE, FOREVER)).astype(np.int64)],
         [up(instance.travel_time)],
     )

@@ -1,30 +1,17 @@
-"""Races at equal time: the programme, and measuring it. `read` gives the timings back."""
+"""Who races whom, on what and for how long; and running one heat."""
 
-import os
-import shutil
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from gapso.files.writing import write_text
-from gapso.problem.errors import InputError, require_choice, require_number
+from benchmarks.races.courses import courses, objective_of, with_records
+from benchmarks.races.rival import pyvrp_routes
 from gapso.problem.instance import Instance
 from gapso.problem.solution import Solution
-from gapso.progress import progress_bar
-from gapso.runs.machine import describe_machine
-from gapso.runs.stamps import solver_version, stamp
-from gapso.runs.store import Record, WorkingStore, default_folder, digest, encode
-from gapso.runs.workers import as_finished
+from gapso.runs.store import Record, digest
 from gapso.solving import compile_kernels, solve
-from gapso.study.benchmark.courses import LARGE as LARGE
-from gapso.study.benchmark.courses import TIGHT_FLEETS as TIGHT_FLEETS
-from gapso.study.benchmark.courses import courses, objective_of, with_records
-from gapso.study.benchmark.rival import pyvrp_routes, require_pyvrp
-from gapso.study.benchmark.timings import STORED as STORED
-from gapso.study.benchmark.timings import read as read
 
 VARIANTS: dict[str, dict[str, Any]] = {
     "single chain": {"swarm_size": 1},
@@ -98,11 +85,11 @@ class Heat:
             }
             for limit, (found, spent) in zip(self.limits, self._solutions(), strict=True)
         ]
-        fingerprint = self.instance.fingerprint
         return {
             "key": self.key,
             **names,
-            "fingerprint": fingerprint,
+            "fingerprint": self.instance.fingerprint,
+            "vehicles": self.instance.vehicles,
             "seed": self.seed,
             "reference": self.reference,
             "results": results,
@@ -155,57 +142,3 @@ def heats_of(
         for number, seed in enumerate(seeds)
         for solver, limits in PROGRAMME[race][min(number, len(PROGRAMME[race]) - 1)].items()
     ]
-
-
-def measure(
-    instances: object,
-    files: object,
-    replications: int,
-    seed: int,
-    time_scale: float,
-    jobs: int | None,
-    thousand: object = None,
-    only: Sequence[str] = (),
-    deliveries: object = None,
-) -> Path:
-    """Run the races, resumably, and return the file of their timings.
-
-    `thousand` and `deliveries` are the files for the races of those names; "long" takes some of
-    the first. With `only`, just those races are run. The file then holds all that has been measured
-    so far on these instances and seeds, and a later call goes on from there.
-    """
-    given = {"thousand": thousand, "long": thousand, "deliveries": deliveries}
-    for race in only:
-        require_choice("race", race, PROGRAMME)
-        if race in given and not given[race]:
-            raise InputError(f'the race "{race}" needs its instance files')
-    require_pyvrp()
-    require_number("replications", replications, 1, whole=True)
-    require_number("seed", seed, 0, whole=True)
-    require_number("time_scale", time_scale, 0.01)
-    seeds = range(seed, seed + replications)
-    heats = heats_of(instances, files, thousand, seeds, time_scale, deliveries)
-    machine = describe_machine("pyvrp")
-    store = WorkingStore(default_folder() / f"races-{digest([solver_version(), machine], 8)}")
-    missing = [
-        heat for heat in heats if heat.race in (only or PROGRAMME) and not store.get(heat.key)
-    ]
-    for method in ("memetic", "gapso"):
-        compile_kernels(method)
-    finished = as_finished([heat.run for heat in missing], jobs)
-    with closing(finished), progress_bar("races", sum(heat.limits[-1] for heat in missing)) as bar:
-        for record in finished:
-            store.put(record)
-            bar.update(record["results"][-1]["seconds"])
-    about = machine | {
-        "date": time.strftime("%Y-%m-%d"),
-        "jobs": jobs or os.cpu_count(),
-        "time_scale": time_scale,
-        "code": stamp("memetic"),
-    }
-    records = [about, *filter(None, (store.get(heat.key) for heat in heats))]
-    path = default_folder() / STORED.name
-    write_text(path, "".join(map(encode, records)))
-    if not only:
-        shutil.rmtree(store.folder)  # the next request measures again
-    return path

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
+from benchmarks.generated import long_routes
 from gapso.files.loading import expand, load, load_all
 from gapso.files.solution_file import read_solution
 from gapso.problem.catalogue import instance_files
 from gapso.problem.errors import InputError
 from gapso.problem.instance import Instance
-from gapso.study.benchmark.generated import long_routes
 
 TIGHT_FLEETS = {"R101": 19, "R105": 14, "RC201": 4, "R206": 3}
 LARGE = 500  # customers

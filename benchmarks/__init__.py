@@ -1,0 +1,1 @@
+"""Timed measurements, for contributors. They are no part of the package."""

@@ -1,0 +1,1 @@
+"""The races against PyVRP, which appendix C shows."""

@@ -1,1 +1,0 @@
-"""Timed measurements: the races against PyVRP, and what the tooling itself costs."""
