@@ -17,7 +17,7 @@ TOTAL_DIGIT = 0.3  # the rounding errors of 56 distances
 @cache
 def known() -> dict[str, Any]:
     """Records and bounds for each instance, their means for each class, and their total."""
-    table = tables.reference().join(pd.read_csv(DATA / "coarse-bounds.csv", index_col="instance"))
+    table = tables.reference().join(pd.read_csv(DATA / "lower-bounds.csv", index_col="instance"))
     table = table.join(tables.fewest_vehicles().add_prefix("fewest_")).select_dtypes("number")
     table["needed"] = [-(-each.demand.sum() // each.capacity) for each in map(load, table.index)]
     table = pd.concat([table, tables.by_class(table, "sum").rename({"All": TOTAL})])

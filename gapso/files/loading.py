@@ -12,7 +12,7 @@ from gapso.files import legs
 from gapso.files.sites import Sites
 from gapso.files.sources import read_roads, read_sites
 from gapso.files.statements import read_speed
-from gapso.problem.catalogue import groups, instance_files
+from gapso.problem.catalogue import class_of, groups, instance_files, sized, split_size
 from gapso.problem.details import Details
 from gapso.problem.errors import (
     InputError,
@@ -46,8 +46,9 @@ def load(
     """Read a problem.
 
     Args:
-        source: A name such as "R101", in any letter case; a file in Solomon, VRPLIB, CSV, TSV or
-            xlsx form, recognised by its content; or a DataFrame with a row for each site.
+        source: A name such as "R101" or "R101.25", in any letter case; a file in Solomon, VRPLIB,
+            CSV, TSV or xlsx form, recognised by its content; or a DataFrame with a row for each
+            site.
         customers: Keep only the first so many.
         capacity: The load of one vehicle. Overrides the file's, and is needed if it has none.
         vehicles: The size of the fleet. Overrides the file's; with neither, it is unlimited.
@@ -84,7 +85,22 @@ def load(
                 found = read_roads(roads, kind, sites, encoding)
             sites.matrices = found | sites.matrices | {kind: found[kind]}
     with at(origin):
-        return _build(path.stem if path else "table", sites, customers, rounding, windows)
+        name, customers = _name_and_size(source, path, customers)
+        return _build(name, sites, customers, rounding, windows)
+
+
+def _name_and_size(
+    source: object, path: Path | None, customers: int | None
+) -> tuple[str, int | None]:
+    """R101.25 is R101 with 25 customers, whichever way it is asked for."""
+    if path is None:
+        return "table", customers
+    if isinstance(source, str) and source.upper() in instance_files():
+        if size := split_size(source)[1]:
+            customers = size if customers is None else customers
+            require_number("customers", customers, 1, size, whole=True)
+    is_solomon = class_of(path.stem) != "other" and path == instance_files()[path.stem]
+    return sized(path.stem, customers) if is_solomon else path.stem, customers
 
 
 @cache
@@ -106,6 +122,11 @@ def _locate(source: "str | os.PathLike[str]") -> Path:
         )
     if name and os.path.exists(path):
         return path
+    if path.suffix[1:].isdigit() and path.stem.upper() in (*instance_files(), *groups()):
+        raise InputError(
+            f"{name}: only Solomon's instances have sizes in their names, which are .25, .50 and "
+            ".100; for any other size, use --customers or customers="
+        )
     if path.suffix or len(path.parts) > 1:
         raise InputError(f"{name}: no such file")
     raise unknown("instance", name, [*instance_files(), *groups()])
@@ -178,7 +199,7 @@ def expand(selection: object) -> list[str | os.PathLike | Instance]:
         members = list(groups()[text.upper()])
     elif os.path.isfile(text) or not ("," in text or text.startswith("[")):
         is_name = text.upper() in instance_files() and not os.path.isfile(text)
-        members = [text.upper() if is_name else text]
+        members = [sized(*split_size(text.upper())) if is_name else text]
     else:  # papermill hands over "R101,C201" and "[R101, C201]" as text
         items = [item.strip(" '\"") for item in text.strip("[]").split(",")]
         members = expand([item for item in items if item])

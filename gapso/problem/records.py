@@ -6,12 +6,21 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from gapso.problem.catalogue import fewest_vehicles, instance_files, reference_values
+from gapso.problem.catalogue import (
+    FULL_SIZE,
+    SMALL_SIZES,
+    SmallRecord,
+    fewest_vehicles,
+    groups,
+    instance_files,
+    reference_values,
+    small_records,
+    split_size,
+)
 from gapso.problem.errors import counted
 from gapso.problem.instance import Instance, euclidean, rounded
 from gapso.problem.solution import Solution
 
-SOLOMON_CUSTOMERS = 100
 _RECOGNISED: "WeakKeyDictionary[Instance, tuple[str, str] | None]" = WeakKeyDictionary()
 
 
@@ -22,10 +31,11 @@ class Record(NamedTuple):
 
 def recognise(instance: Instance) -> tuple[str, str] | None:
     """The Solomon instance that has these numbers, and its rounding. Name and fleet may differ."""
-    if instance.customers != SOLOMON_CUSTOMERS:
+    if instance.customers not in (*SMALL_SIZES, FULL_SIZE):
         return None
     if instance not in _RECOGNISED:
-        likeliest_first = sorted(reference_values(), key=lambda name: name != instance.name.upper())
+        names = groups()[f"ALL.{instance.customers}"]
+        likeliest_first = sorted(names, key=lambda name: name != instance.name.upper())
         matches = (
             (name, rounding)
             for name in likeliest_first
@@ -39,7 +49,11 @@ def recognise(instance: Instance) -> tuple[str, str] | None:
 def record(instance: Instance, objective: object = "distance") -> Record | None:
     """The best known under an objective, if there is one for these numbers."""
     name, rounding = recognise(instance) or ("", "")
-    if name and objective == "distance":
+    if not name or instance.windows == "soft":
+        return None
+    if instance.customers in SMALL_SIZES:
+        return Record(small_records()[name, rounding].distance) if objective == "distance" else None
+    if objective == "distance":
         column = "best_distance" if rounding == "none" else "truncated_optimum"
         return Record(reference_values()[name][column])
     if rounding == "none" and objective == "vehicles":
@@ -63,6 +77,8 @@ def against_records(solution: Solution, objective: str = "distance") -> list[str
     def gap(known: Record) -> str:
         return f"{100 * (round(solution.distance, 2) / known.distance - 1):.2f} %"
 
+    if (key := recognise(solution.instance)) in small_records():
+        return _against_small_record(solution, objective, small_records()[key], gap(shortest))
     by_distance = f"Gap: {gap(shortest)} to the best distance known, {shortest.distance:.2f}"
     lines = [f"{by_distance}, with any number of vehicles"]
     if fewest is None or fewest.vehicles is None:
@@ -83,11 +99,24 @@ def against_records(solution: Solution, objective: str = "distance") -> list[str
     return lines[::-1] if objective == "vehicles" or suits_it else lines
 
 
+def _against_small_record(
+    solution: Solution, objective: str, known: SmallRecord, gap: str
+) -> list[str]:
+    title = "the optimum" if known.proof else "the best distance known"
+    line = f"Gap: {gap} to {title}, {known.distance:.2f}, with any number of vehicles"
+    if solution.instance.fleet < len(known.routes):
+        line += f"; its routes take {len(known.routes)}, more than this fleet has"
+    if objective != "vehicles":
+        return [line]
+    return [f"Vehicles first: its records are for {FULL_SIZE} customers only", line]
+
+
 @cache
 def _solomon(name: str, rounding: str) -> Instance:
     """Read here and not by `load`, which imports this module. Our own files need no more."""
     lines = instance_files()[name].read_text(encoding="utf-8").splitlines()
-    capacity, sites = float(lines[4].split()[1]), np.loadtxt(lines[8:])
+    customers = split_size(name)[1] or FULL_SIZE
+    capacity, sites = float(lines[4].split()[1]), np.loadtxt(lines[8:])[: customers + 1]
     legs = rounded(euclidean(sites[:, 1:3]), rounding)
     _, _, _, demand, ready, due, service = sites.T
     return Instance(name, legs, legs, demand, ready, due, service, capacity)

@@ -1,4 +1,4 @@
-"""The lower bounds of appendix B. Run this module to renew `data/prices.json`.
+"""The lower bounds of appendix B. `scripts/prices.py` renews their prices.
 
 Good prices are slow to find and quick to verify. So we publish them, and each build proves the
 bounds again. Wrong prices could only make a bound weaker.
@@ -9,15 +9,12 @@ import time
 from functools import partial
 
 from gapso.bounds.column_generation import Bound, bound, bound_from
-from gapso.files.loading import load_all
-from gapso.files.writing import write_text
 from gapso.problem.catalogue import DATA
 from gapso.problem.instance import Instance
 from gapso.progress import progress_bar
 from gapso.runs.workers import numbered
 
 PRICES = DATA / "prices.json"
-INSTANCES = "R1,RC1,RC201"
 
 
 def published_prices() -> dict[str, list[float]]:
@@ -42,18 +39,3 @@ def bounds(
             found[others[number].name] = outcome
             bar.update()
     return found
-
-
-def renew_prices() -> None:
-    chosen = load_all(INSTANCES)
-    results = bounds(chosen, 600, {}, None)
-    lines = [
-        f' "{each.fingerprint}": {[round(price, 6) for price in results[each.name].prices]}'
-        for each in chosen
-        if results[each.name].converged
-    ]
-    write_text(PRICES, "{\n" + ",\n".join(lines) + "\n}\n")
-
-
-if __name__ == "__main__":
-    renew_prices()

@@ -148,4 +148,4 @@ def test_selections():
 def test_a_reference_belongs_to_the_unchanged_instance_only():
     assert reference_distance(gapso.load("r101")) == 1642.88
     assert reference_distance(gapso.load("R101", rounding="dimacs")) == 1637.7
-    assert reference_distance(gapso.load("R101", customers=50)) is None
+    assert reference_distance(gapso.load("R101", customers=40)) is None

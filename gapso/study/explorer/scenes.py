@@ -39,7 +39,7 @@ def scenes(best: pd.DataFrame) -> list[dict[str, Any]]:
         instance = runs["result"].iloc[0].solution.instance
         # By its numbers, not its name; and the article does not round its legs.
         name, rounding = recognise(instance) or ("", "")
-        row = printed.loc[name] if rounding == "none" else None
+        row = printed.loc[name] if rounding == "none" and name in printed.index else None
         shown = [_run(run, row) for run in runs.itertuples()]
         found.append(_sites(instance) | {"runs": shown})
     return found
