@@ -9,6 +9,7 @@ import pytest
 from helpers import FIXTURES
 
 from gapso.cli import main
+from gapso.problem.catalogue import instance_files
 
 BAKERY = str(FIXTURES / "bakery.txt")
 
@@ -58,19 +59,30 @@ def test_no_feasible_solution_names_the_unserved(capsys):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "hinted"),
-    [([BAKERY], True), ([BAKERY, "--method", "gapso"], False), (["r101"], False)],
+    ("arguments", "method"),
+    [
+        ("mine.txt", "memetic"),
+        ("mine.txt --objective vehicles", "memetic"),
+        ("mine.txt --method gapso", "gapso"),
+        ("r101", "gapso"),
+        ("R101.25", "gapso"),
+        ("copy.txt --customers 30", "gapso"),
+        ("resaved.txt", "gapso"),
+    ],
 )
-def test_the_default_method_points_to_memetic_on_an_own_file(arguments, hinted, capsys):
-    assert main(["solve", *arguments, "--evaluations", "5"]) == 0
-    assert ("--method memetic" in capsys.readouterr().err) == hinted
+def test_the_default_method_is_memetic_on_an_own_file(arguments, method, capsys):
+    shutil.copy(BAKERY, "mine.txt")
+    shutil.copy(instance_files()["R1_2_1"], "copy.txt")
+    Path("resaved.txt").write_text(instance_files()["R101"].read_text() + "\n\n")
+    assert main(["solve", *arguments.split(), "--evaluations", "5"]) == 0
+    assert f"\n{method}, seed 1" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize(("name", "pointed"), [("a.XLSX", True), ("a.csv", True), ("a.sol", False)])
-def test_out_points_to_plan_when_its_name_suggests_a_table(name, pointed, capsys):
-    assert main(["solve", BAKERY, "--evaluations", "5", "--out", name]) == 0
-    assert ("--plan" in capsys.readouterr().err) == pointed
-    assert Path(name).read_text().startswith("Route #1:")
+@pytest.mark.parametrize(("others", "method"), [([], "memetic"), (["R101"], "gapso")])
+def test_a_grid_has_one_default_method_and_names_it(others, method, capsys):
+    options = "--replications 1 --evaluations 5 --jobs 1 --out a.csv".split()
+    assert main(["run", BAKERY, *others, *options]) == 0
+    assert set(pd.read_csv("a.csv")["method"]) == {method} and method in capsys.readouterr().err
 
 
 def test_solve_and_check_write_the_same_plan():
@@ -113,13 +125,13 @@ def test_run_writes_a_row_for_each_run():
         ("solve R101 --vehicles 0", "vehicles must be"),
         ("solve R101 --rounding up", "unknown rounding"),
         ("solve R101 --out nowhere/a.sol", "cannot write there"),
-        ("solve mine.txt --out mine.txt", "overwrite the instance"),
+        ("solve mine.txt --out mine.txt", "being read"),
         ("solve R101 --plot a.doc", "must end in"),
         ("solve R101 --plan a.pdf", "must end in .csv or .xlsx"),
         ("solve R101 --plan nowhere/a.csv", "cannot write there"),
-        ("solve R101 --plan a.csv --out ./a.csv", "overwrite the routes"),
-        ("solve mine.csv --capacity 50 --plan mine.csv", "overwrite the instance"),
-        ("check mine.txt mine.csv --plan mine.csv", "overwrite the routes"),
+        ("solve R101 --plan a.csv --out ./a.csv", "overwrite a plan"),
+        ("solve mine.csv --capacity 50 --plan mine.csv", "being read"),
+        ("check mine.txt mine.csv --plan mine.csv", "being read"),
         ("bound R101 --seconds -1", "seconds must be"),
         ("check R101 mine.txt", "line 5"),
         ("run R101 --jobs 0 --out a.csv", "jobs must be"),

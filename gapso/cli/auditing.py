@@ -9,6 +9,7 @@ from typing import Any
 
 import gapso
 from gapso.cli.shared import NOT_FEASIBLE, command, json_option
+from gapso.files.outputs import FINDINGS, require_writable
 from gapso.problem.errors import InputError
 
 CHECK_THE_ROUTES = "A table cannot show why a distance is impossible; its routes can, with `check`."
@@ -33,8 +34,7 @@ def audit(arguments: Namespace) -> int:
     from gapso.files.writing import write_text
 
     table = f"{sys.stdin.read()}\n" if arguments.table == "-" else Path(arguments.table)
-    if arguments.out and arguments.out.resolve() == Path(arguments.table).resolve():
-        raise InputError("--out would overwrite the table")
+    require_writable((arguments.out, FINDINGS), inputs=[arguments.table])
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "not audited")  # it is part of the report
         report = gapso.audit(table, columns=arguments.column)

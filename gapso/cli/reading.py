@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from typing import Any
 
 import gapso
-from gapso.cli.plans import plan_option, require_plan_writable, write_plan
+from gapso.cli.plans import plan_option, write_plan
 from gapso.cli.shared import NOT_FEASIBLE, Parser, command, facts, json_option, say
+from gapso.files.outputs import PLAN, require_writable
 from gapso.files.solution_file import read_written
 from gapso.problem.errors import InputError, OutOfReachError
 from gapso.problem.instance import ROUNDINGS, Instance
@@ -57,9 +58,8 @@ def check(arguments: Namespace) -> int:
         for rounding, _ in _other_roundings(arguments):
             raise InputError(f"{error}; --rounding {rounding} puts it within reach") from None
         raise
-    if arguments.plan:
-        problem_files = [arguments.instance, *matrix_files(arguments)]
-        require_plan_writable(arguments.plan, problem_files, arguments.solution)
+    inputs = [arguments.instance, arguments.solution, *matrix_files(arguments)]
+    require_writable((arguments.plan, PLAN), inputs=inputs)
     solution, cost = read_written(arguments.solution, instance)
     remarks = _rounding_remarks(solution, cost, arguments)
     try:

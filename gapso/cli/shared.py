@@ -2,10 +2,8 @@
 
 import argparse
 import math
-import os
 import sys
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, NoReturn
 
 from gapso.problem.errors import InputError
@@ -41,17 +39,6 @@ def facts(solution: Solution, *more: str) -> dict[str, Any]:
     distance = solution.distance if math.isfinite(solution.distance) else None
     basics = {"feasible": solution.feasible, "distance": distance, "vehicles": solution.vehicles}
     return basics | {name: getattr(solution, name) for name in more}
-
-
-def require_writable(name: str, inputs: list[Any]) -> None:
-    """Find out before the work, not after it."""
-    path = Path(name)
-    if path.is_dir() or not path.parent.is_dir():
-        raise InputError(f"{name}: cannot write there; it must be a file in a folder that exists")
-    if not os.access(path if path.exists() else path.parent, os.W_OK):
-        raise InputError(f"{name}: no permission to write there")
-    if path.exists() and any(os.path.exists(other) and path.samefile(other) for other in inputs):
-        raise InputError(f"{name}: writing there would overwrite the instance")
 
 
 def say(message: str) -> None:

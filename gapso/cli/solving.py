@@ -1,7 +1,10 @@
 """The commands that search: `solve`, `bound` and `run`."""
 
+import filecmp
+import io
 import json
 import math
+import os
 import signal
 import sys
 from argparse import Namespace
@@ -11,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import gapso
-from gapso.cli.plans import plan_option, require_plan_writable, write_plan
+from gapso.cli.plans import plan_option, write_plan
 from gapso.cli.reading import INSTANCE, load_options, matrix_files, problem_options
 from gapso.cli.shared import (
     INTERRUPTED,
@@ -19,17 +22,18 @@ from gapso.cli.shared import (
     command,
     facts,
     json_option,
-    require_writable,
     say,
 )
 from gapso.files.loading import expand, load_all
-from gapso.files.writing import write_text
+from gapso.files.outputs import PLAN, PLOT, ROUTES, RUNS, require_writable
+from gapso.files.writing import write_bytes, write_text
 from gapso.problem.catalogue import instance_files
-from gapso.problem.errors import InputError, counted
-from gapso.problem.records import against_records
+from gapso.problem.errors import counted
+from gapso.problem.instance import Instance
+from gapso.problem.records import against_records, recognise
+from gapso.problem.solution import Solution
 
-PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
-TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
+DEFAULTS = "default: gapso on the package's instances, and memetic on your own"
 OBJECTIVE: dict[str, Any] = {
     "default": "distance",
     "type": str.lower,
@@ -42,7 +46,7 @@ def add_commands(commands: Any) -> None:
     problem, as_json = problem_options(), json_option()
     add = command(commands, solve, "find routes for one instance", problem, as_json, plan_option())
     add("instance", help=INSTANCE)
-    add("--method", type=str.lower, help="gapso (the default), ga, pso, aco, random or memetic")
+    add("--method", type=str.lower, help=f"gapso, ga, pso, aco, random or memetic ({DEFAULTS})")
     add("--seed", type=int, default=1, metavar="N")
     add("--evaluations", type=int, metavar="N", help="a budget that repeats exactly")
     add("--seconds", type=float, metavar="S", help="a budget in time instead")
@@ -58,7 +62,7 @@ def add_commands(commands: Any) -> None:
 
     add = command(commands, run, "run instances × methods × seeds, resumably", problem)
     add("instances", nargs="+", metavar="instance", help=f"{INSTANCE}, or a group: R1, all")
-    add("--methods", default="gapso", metavar="A,B")
+    add("--methods", metavar="A,B", help=DEFAULTS)
     add("--replications", type=int, default=10, metavar="N", help="how many seeds (default: 10)")
     add("--seed", type=int, default=1, metavar="N", help="the first seed")
     add("--evaluations", type=int, metavar="N", help="the budget of each run")
@@ -70,8 +74,12 @@ def add_commands(commands: Any) -> None:
 
 def solve(arguments: Namespace) -> int:
     instance = gapso.load(arguments.instance, **load_options(arguments))
-    _require_outputs_writable(arguments)
-    method = "gapso" if arguments.method is None else arguments.method
+    inputs = [arguments.instance, *matrix_files(arguments)]
+    outputs = (arguments.plan, PLAN), (arguments.plot, PLOT), (arguments.out, ROUTES)
+    require_writable(*outputs, inputs=inputs)
+    method = arguments.method
+    if method is None:
+        method = _default_method([instance], [arguments.instance])
     names = "seed", "evaluations", "seconds", "target", "objective"
     options = {name: getattr(arguments, name) for name in names}
     if arguments.initial:
@@ -97,11 +105,7 @@ def solve(arguments: Namespace) -> int:
         if arguments.plan:
             write_plan(arguments.plan, solution)
         if arguments.plot:
-            gapso.plot(solution).savefig(arguments.plot, dpi=150)
-    if arguments.out and not arguments.plan and Path(arguments.out).suffix.lower() in TABLES:
-        say(f"note: {arguments.out} holds the routes as plain text; for a table, use --plan")
-    if arguments.method is None and arguments.instance.upper() not in instance_files():
-        say("note: this is the article's method; --method memetic usually finds shorter routes")
+            _write_plot(arguments.plot, solution)
     if not solution.feasible:
         say(f"no feasible solution found; unserved: {instance.describe_all(solution.unserved)}")
     if interrupted:
@@ -110,14 +114,24 @@ def solve(arguments: Namespace) -> int:
     return 0 if solution.feasible else NOT_FEASIBLE
 
 
-def _require_outputs_writable(arguments: Namespace) -> None:
-    problem_files = [arguments.instance, *matrix_files(arguments)]
-    for name in filter(None, (arguments.out, arguments.plot)):
-        require_writable(name, problem_files)
-    if arguments.plot and Path(arguments.plot).suffix.lower() not in PICTURES:
-        raise InputError(f"{arguments.plot}: a plot's name must end in {', '.join(PICTURES)}")
-    if arguments.plan:
-        require_plan_writable(arguments.plan, problem_files, arguments.initial, arguments.out)
+def _default_method(instances: list[Instance], sources: list[Any]) -> str:
+    """The article's method on the package's instances, and the one with the best routes elsewhere.
+
+    A copy of one of the package's files counts, and so does any file with Solomon's numbers.
+    """
+    for instance, source in zip(instances, sources, strict=True):
+        path = os.path.expanduser(source)
+        if str(source).upper() in instance_files() or recognise(instance):
+            return "gapso"
+        if any(filecmp.cmp(path, ours, shallow=False) for ours in instance_files().values()):
+            return "gapso"
+    return "memetic"
+
+
+def _write_plot(name: str, solution: Solution) -> None:
+    picture = io.BytesIO()
+    gapso.plot(solution).savefig(picture, format=Path(name).suffix[1:].lower(), dpi=150)
+    write_bytes(name, picture.getvalue())
 
 
 def bound(arguments: Namespace) -> int:
@@ -143,17 +157,20 @@ def run(arguments: Namespace) -> int:
     from gapso.files.export import to_csv
 
     instances = load_all(arguments.instances, **load_options(arguments))
-    require_writable(arguments.out, [*expand(arguments.instances), *matrix_files(arguments)])
+    sources: list[Any] = expand(arguments.instances)
+    require_writable((arguments.out, RUNS), inputs=[*sources, *matrix_files(arguments)])
+    methods = arguments.methods
+    if methods is None:
+        methods = _default_method(instances, sources)
     if not arguments.scheduler:
-        _compile([name.strip() for name in arguments.methods.lower().split(",")])
+        _compile([name.strip() for name in methods.lower().split(",")])
     names = "replications", "seed", "evaluations", "objective", "jobs", "scheduler"
-    runs = gapso.run(
-        instances, arguments.methods, **{name: getattr(arguments, name) for name in names}
-    )
-    write_text(Path(arguments.out), to_csv(runs.drop(columns=["source", "result"]), index=False))
+    runs = gapso.run(instances, methods, **{name: getattr(arguments, name) for name in names})
+    write_text(arguments.out, to_csv(runs.drop(columns=["source", "result"]), index=False))
     computed, infeasible = (runs["source"] == "computed").sum(), (~runs["feasible"]).sum()
+    what = f"{counted(len(runs), 'run')} of {', '.join(runs['method'].unique())}"
     print(
-        f"{counted(len(runs), 'run')} written to {arguments.out}: {computed} computed, "
+        f"{what} written to {arguments.out}: {computed} computed, "
         f"{len(runs) - computed} from the store, {infeasible} infeasible",
         file=sys.stderr,
     )

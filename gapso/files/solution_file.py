@@ -6,6 +6,7 @@ import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
+from gapso.files.outputs import ROUTES, require_writable
 from gapso.files.spellings import COST, DEPOT, ROUTE
 from gapso.files.stops import Words, names_of, solution_of, split_stops
 from gapso.files.text import decode_lines, read_bytes
@@ -44,7 +45,7 @@ def read_written(path: str | os.PathLike[str], instance: Instance) -> Written:
     written: list[tuple[int, list[str]]] = []
     costs: dict[bool, list[str]] = {True: [], False: []}  # by whether they are called a total
     with at(path):
-        for number, line in enumerate(_lines(Path(path)), 1):
+        for number, line in enumerate(_lines(Path(os.path.expanduser(path))), 1):
             with at(f"line {number}"):
                 routes = [split_stops(route, names) for route in _routes_in(line, names)]
             written += [(number, stops) for stops in routes if stops]
@@ -102,9 +103,13 @@ def _is_round_trip(text: str, names: Words) -> bool:
 
 
 def write_solution(path: str | os.PathLike[str], solution: Solution) -> None:
-    """Write routes as a `.sol` file, with customers numbered 1…n in the instance's order."""
+    """Write routes as a `.sol` file, with customers numbered 1…n in the instance's order.
+
+    An existing file is replaced only if it holds such routes, and then whole or not at all.
+    """
+    require_writable((path, ROUTES))
     lines = [
         f"Route #{number}: {' '.join(map(str, route))}"
         for number, route in enumerate(solution.routes, 1)
     ]
-    write_text(Path(path), "\n".join([*lines, f"Cost {solution.distance:.2f}", ""]))
+    write_text(path, "\n".join([*lines, f"Cost {solution.distance:.2f}", ""]))
