@@ -1,16 +1,21 @@
-"""A progress bar with the time left, on standard error or in a notebook's cell."""
+"""Notes and progress bars, where a user is looking: in the terminal, or in a notebook's cell."""
 
 import os
 import sys
-from collections.abc import Iterator
+import time
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 from tqdm import tqdm
 
+from gapso.problem.errors import counted
+
 LAYOUT = "{desc}: {percentage:3.0f}%|{bar:20}| {elapsed} so far, {remaining} left"
+PACE_SECONDS, LONG_SECONDS = 5, 20  # to learn the pace of a wait, and to be worth a warning
+Item = TypeVar("Item")
 _INSIDE_A_BAR = ContextVar("inside_a_bar", default=False)
 
 
@@ -41,19 +46,58 @@ class _Bar(tqdm):
         return super().update(n)
 
 
+def _is_watched_in_a_cell() -> bool:
+    """papermill and the book's build run a kernel too, but take no input and show no cell."""
+    shell = sys.modules["IPython"].get_ipython() if "ipykernel" in sys.modules else None
+    request = getattr(shell, "parent_header", None) or {}
+    return bool(request.get("content", {}).get("allow_stdin"))
+
+
+def _terminal() -> Any:
+    """A kernel sends `sys.stderr` to the cell, but its descriptor is still the terminal's."""
+    if "ipykernel" not in sys.modules:
+        return sys.stderr
+    try:
+        return open(sys.stderr.fileno(), "w", errors="replace", closefd=False)
+    except OSError:  # a kernel that leaves the descriptors alone, as on Windows
+        return sys.__stderr__
+
+
+def say(message: str) -> None:
+    stream = sys.stderr if _is_watched_in_a_cell() else _terminal()
+    tqdm.write(f"gapso: {message}", file=stream)
+    stream.flush()
+
+
 @cache
 def say_once(message: str) -> None:
     if os.environ.get("GAPSO_PROGRESS") != "0":
-        print(f"gapso: {message}", file=sys.stderr, flush=True)
+        say(message)
+
+
+def awaited(items: Iterable[Item], count: int, noun: str, advice: str = "") -> Iterator[Item]:
+    """The items as they arrive, under a bar. Once their pace shows a long wait, a line says so."""
+    announced, first_arrival = False, 0.0
+    with progress_bar(counted(count, noun), count) as bar:
+        for arrived, item in enumerate(items, 1):
+            first_arrival = first_arrival or time.perf_counter()  # until then, mostly start-up
+            elapsed = time.perf_counter() - first_arrival
+            left = elapsed / max(1, arrived - 1) * (count - arrived)
+            if elapsed > PACE_SECONDS and left > LONG_SECONDS and not (announced or bar.disable):
+                wait = f"{left:.0f} seconds" if left < 100 else f"{left / 60:.0f} minutes"
+                say(f"{counted(count - arrived, noun)} to come, in about {wait}. {advice}".strip())
+                announced = True
+            yield item
+            bar.update()
 
 
 @contextmanager
 def progress_bar(description: str, total: float) -> Iterator[tqdm]:
     """A bar that appears after a second and vanishes at the end. Only the outermost shows."""
-    watched = sys.stderr.isatty() or "ipykernel" in sys.modules
-    in_cell = hasattr(sys.stderr, "pub_thread") and os.environ.get("GAPSO_PROGRESS") != "stderr"
+    stream = _Cell() if _is_watched_in_a_cell() else _terminal()
+    watched = isinstance(stream, _Cell) or stream.isatty()
     bar = _Bar(
-        file=_Cell() if in_cell else sys.stderr,
+        file=stream,
         desc=description,
         total=total,
         bar_format=LAYOUT,

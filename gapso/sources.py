@@ -77,7 +77,8 @@ def warn_of_edits() -> None:
 
 def remember_loaded() -> None:
     """Note what the solver's names stand for, before anybody can replace one."""
-    _LOADED.update(_bindings())
+    for name, value in _bindings():
+        _LOADED.setdefault(name, value)
 
 
 def patches() -> dict[str, str]:

@@ -14,6 +14,7 @@ import nbformat
 import yaml
 
 from gapso.book import provenance
+from gapso.book.copies import GENERATED, lay_out, study_root
 from gapso.book.execute import Lane, execute_lanes
 from gapso.book.repository import find_repository
 from gapso.book.typeset import typeset
@@ -31,7 +32,6 @@ PROFILES: dict[str, dict[str, Any]] = {
         "instances": "C101,C201,R101,R201,RC101,RC205",
         "sensitivity_instances": "R101,RC205",
         "replications": 2,
-        "control_replications": 2,
         "ablation_replications": 1,
         "evaluations": 60,
         "sizes": [10],
@@ -41,7 +41,6 @@ SMALLER_STILL: dict[tuple[str, str], dict[str, Any]] = {  # pages with hundreds 
     ("quick", "A_ablations"): {"replications": 1},
     ("quick", "E_tuning"): {"instances": "R101,RC205", "replications": 1},
 }
-GENERATED = Path("book", "chapters")
 MARKER = ".generated"
 # It compares CPU times, so its runs must be made side by side, and none earlier by another page.
 FIRST = "06_conclusions"
@@ -75,7 +74,6 @@ def build(
         "GAPSO_STORE": str(store),
         "GAPSO_PUBLISHED": os.environ.get("GAPSO_PUBLISHED", "1") if store == home_store else "0",
         "GAPSO_KEEP_RUNS": str(int(keep_runs)),
-        "GAPSO_PROGRESS": os.environ.get("GAPSO_PROGRESS", "stderr"),
     }
     # Pages with large grids share runs, so they take turns; the others can go beside them. Not so
     # where much is computed, since those pages then fill every core and their runs are timed.
@@ -88,7 +86,8 @@ def build(
     executed = execute_lanes(lanes.values(), chapters, folder, variables)
 
     repository, failed = find_repository(root), list(_failed_findings(executed))
-    account = provenance.Account(chapters, names, profile, fresh, overrides, store, keep_runs)
+    request = provenance.Build(profile, fresh, overrides, keep_runs)
+    account = provenance.Account(request, chapters, names, store)
     typeset(executed, chapters, account.notice(), repository)
     account.write(time.perf_counter() - started)
     print(account.summary(), file=sys.stderr)
@@ -101,7 +100,7 @@ def build(
         for record in (path for path in store.iterdir() if path.is_file()):
             record.replace(home_store / record.name)
         shutil.rmtree(store)
-    if failed and root.resolve() == HOME.resolve() and not account.notice().strip():
+    if failed and root.resolve() == HOME.resolve() and account.is_the_study:
         raise InputError("\n".join(["the runs no longer bear out these findings:", *failed]))
     return root / "book" / "_build" / "html" / "index.html"
 
@@ -111,30 +110,6 @@ def _failed_findings(notebooks: dict[str, Any]) -> Iterator[str]:
         for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
             if sentence := output.get("metadata", {}).get("gapso", {}).get("failed"):
                 yield f"{name}: {' '.join(sentence.split())}"
-
-
-def study_root(folder: Path) -> Path:
-    """Inside a checkout, or in a copy's book/ or notebooks/, the study is the one around us."""
-    if folder.name in ("book", "notebooks") and (folder.parent / "book" / "_toc.yml").exists():
-        return folder.parent
-    in_checkout = folder.resolve().is_relative_to(HOME.resolve())
-    return HOME if in_checkout and not (folder / "book" / "_toc.yml").exists() else folder
-
-
-def lay_out(root: Path) -> None:
-    """Copy the study's files that `root` lacks. A file that is there is never touched."""
-    copied = 0
-    for source in (path for part in ("book", "notebooks") for path in (HOME / part).rglob("*")):
-        relative = source.relative_to(HOME)
-        is_output = {"_build", GENERATED.name, ".ipynb_checkpoints", "gapso-runs"} & set(
-            relative.parts
-        )
-        if source.is_file() and not is_output and not (root / relative).exists():
-            (root / relative).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(source, root / relative)
-            copied += 1
-    if copied:
-        print(f"Laid out {copied} files in book/ and notebooks/, yours to edit", file=sys.stderr)
 
 
 def _read_yaml(path: Path) -> dict[str, Any]:
@@ -212,7 +187,7 @@ def _render(book: Path, config: dict[str, Any], theme_options: dict[str, Any]) -
 
 
 def _supply_plotting_library(html: Path) -> None:
-    """Here and not in `_config.yml`, so that an explorer also works in an older copy's book."""
+    """Not among the static files of `_config.yml`, since every page loads those."""
     pages = (html / GENERATED.name).glob("*.html")
     if any(explorer.LIBRARY_TAG.encode() in page.read_bytes() for page in pages):
         (html / "_static" / explorer.LIBRARY).write_text(explorer.library(), encoding="utf-8")

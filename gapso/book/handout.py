@@ -6,7 +6,8 @@ from pathlib import Path
 import nbformat
 from nbformat.v4 import new_code_cell
 
-from gapso.book.build import read_notebook, study_root
+from gapso.book.build import read_notebook
+from gapso.book.copies import require_same_version, study_root
 from gapso.files.writing import write_text
 from gapso.problem.catalogue import HOME
 from gapso.problem.errors import InputError, unknown
@@ -18,7 +19,8 @@ PAGE_LINK = re.compile(r"\[([^\]]*)\]\((\.\./book/[^)#]*|\w+\.ipynb)(?:#[^)]*)?\
 
 def write_handout(folder: Path, target: Path, chapters: str | None = None) -> list[Path]:
     """From the study in `folder`, with a teacher's edits, or else from the package's."""
-    own = study_root(folder) / "notebooks"
+    require_same_version(root := study_root(folder))
+    own = root / "notebooks"
     sources = sorted(own.glob("*.ipynb")) or sorted((HOME / "notebooks").glob("*.ipynb"))
     if chapters is not None:
         sources = _chosen(sources, chapters)

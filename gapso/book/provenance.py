@@ -3,6 +3,7 @@
 import json
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 from gapso.problem.catalogue import DATA
 from gapso.runs.confirm import standing
@@ -12,49 +13,57 @@ from gapso.runs.store import PublishedStore, WorkingStore
 from gapso.study.ledger import read_ledger, replays_of, sources_of
 
 PAGE = "provenance"
+PUBLISHABLE = ".publishable"  # marks a build for `gapso publish`
 OVERHEADS = DATA / "benchmark" / "overheads.json"
 KEPT = "Built with --keep-runs: the numbers may be from other code than is in use now."
 
 
+class Build(NamedTuple):
+    """What `gapso book` was asked for."""
+
+    profile: str
+    fresh: bool
+    overrides: dict[str, str]
+    keep_runs: bool
+
+
 class Account:
-    def __init__(
-        self,
-        folder: Path,
-        names: list[str],
-        profile: str,
-        fresh: bool,
-        overrides: dict[str, str],
-        store: Path,
-        keep_runs: bool = False,
-    ) -> None:
-        self.keep_runs = keep_runs
-        self.folder, self.profile, self.fresh, self.overrides = folder, profile, fresh, overrides
+    def __init__(self, build: Build, folder: Path, names: list[str], store: Path) -> None:
+        self.build, self.folder = build, folder
         self.pages = {name: read_ledger(folder / f"{name}.ledger") for name in names}
         entries = [entry for page in self.pages.values() for entry in page]
         self.sources, self.replays = sources_of(entries), replays_of(entries)
         self.differing = [entry["name"] for entry in self.replays if not entry["replay"]]
         self.reproduced: list[bool] = []
-        if fresh:
+        if build.fresh:
             published, working = PublishedStore(), WorkingStore(store)
             pairs = ((published.get(key), working.get(key)) for key in self.sources)
             self.reproduced = [same_outcome(old, new) for old, new in pairs if old and new]
 
+    @property
+    def is_the_study(self) -> bool:
+        """Whether the build is the published study, or could become it."""
+        return not self._departures()
+
     def notice(self) -> str:
-        """What every page must say if this is not the published study."""
+        """What every page must say if it is not."""
+        return "" if self.is_the_study else f":::{{warning}}\n{' '.join(self._departures())}\n:::\n"
+
+    def _departures(self) -> list[str]:
         remarks = []
-        if self.profile == "quick":
+        if self.build.profile == "quick":
             remarks.append(
                 "**This is a quick build:** a few instances and seeds on a small budget, all "
                 "computed now; only the timed benchmarks are stored. It is not the study."
             )
-        if self.overrides:
-            changed = ", ".join(f"`{name} = {value}`" for name, value in self.overrides.items())
+        if self.build.overrides:
+            changed = ", ".join(f"`{name} = {value}`" for name, value in self.build.overrides.items())
             remarks.append(f"**Built with other parameters:** {changed}.")
-        if self.keep_runs:
+        if self.build.keep_runs:
             remarks.append(f"**{KEPT}**".replace("--keep-runs", "`--keep-runs`"))
         if self.differing:
             remarks.append("**Stored runs did not replay**, so the numbers may not be this code's.")
-        return f":::{{warning}}\n{' '.join(remarks)}\n:::\n" if remarks else "\n"
+        return remarks
 
     def summary(self) -> str:
         count = list(self.sources.values()).count
@@ -64,7 +73,7 @@ class Account:
             f"{len(self.replays)} stored runs were replayed, and {len(self.differing)} differed."
         ]
         lines += [f"REPLAY DIFFERS: {name}." for name in self.differing]
-        if self.fresh:
+        if self.build.fresh:
             lines.append(
                 f"Of {len(self.reproduced):,} fresh runs that are also published, "
                 f"{sum(self.reproduced):,} gave the same routes and history."
@@ -85,11 +94,11 @@ class Account:
             [f"`{method}`", f"{count:,}", state]
             for method, (count, state) in standing(PublishedStore()).items()
         ]
-        fresh = " and `--fresh`" if self.fresh else ""
+        fresh = " and `--fresh`" if self.build.fresh else ""
         sections = [
             "# Provenance",
             self.notice(),
-            f"This book was built on {time.strftime('%Y-%m-%d')} with the profile `{self.profile}`"
+            f"This book was built on {time.strftime('%Y-%m-%d')} with the profile `{self.build.profile}`"
             f"{fresh}. Its notebooks ran for {seconds:,.0f} seconds.",
             f"- Hardware: {machine['hardware']}.\n- Software: {machine['versions']}.",
             "## Runs",
@@ -100,11 +109,13 @@ class Account:
             "run keeps the CPU time of the machine that computed it.",
             _table(["Page", "Seeds", "Published", "Local store", "Computed"], rows),
             "## Are the published runs this code's?",
-            "A run carries a stamp of the code that made it, and is not used with any other code "
-            "until [a confirmation](../manual/runs.md) has shown that the routes are the same.",
+            "They carry a stamp of the solver's code, and are [not used](../manual/runs.md) with "
+            "other code until it has replayed them and given the same routes.",
             _table(["Method", "Runs", "Confirmation"], confirmed),
             *_overheads(),
         ]
+        if self.is_the_study:
+            (self.folder / PUBLISHABLE).touch()
         (self.folder / f"{PAGE}.md").write_text("\n\n".join(sections) + "\n", encoding="utf-8")
 
 

@@ -2,24 +2,18 @@
 
 import re
 import shutil
+from collections import Counter
 from pathlib import Path
 
-from gapso.book.build import GENERATED, study_root
-from gapso.book.provenance import PAGE
+from gapso.book.copies import GENERATED, study_root
+from gapso.book.provenance import PAGE, PUBLISHABLE
 from gapso.files.writing import write_text
 from gapso.problem.catalogue import HOME
-from gapso.problem.errors import InputError
-from gapso.runs.confirm import FULL, by_method, note_confirmed
-from gapso.runs.run import same_outcome
-from gapso.runs.stamps import holds, note_as_published, stamp
-from gapso.runs.store import (
-    PublishedStore,
-    Record,
-    WorkingStore,
-    confirmations,
-    default_folder,
-    save_confirmations,
-)
+from gapso.problem.errors import InputError, counted
+from gapso.progress import say
+from gapso.runs.confirm import COMPUTED, by_method, note_confirmed
+from gapso.runs.stamps import stamp
+from gapso.runs.store import PublishedStore, Record, WorkingStore, default_folder
 from gapso.study.ledger import read_ledger
 
 README_FIGURE = "figure-6-1.png"
@@ -37,22 +31,26 @@ def publish(folder: Path) -> int:
     chapters = require_checkout(folder) / GENERATED
     if not (chapters / f"{PAGE}.md").exists():
         raise InputError("there is no finished build to publish; run `gapso book` first")
-    if (chapters / "parts" / "notice.md").read_text(encoding="utf-8").strip():
+    if not (chapters / PUBLISHABLE).exists():
         raise InputError(
             "only a build of the full study, with its own parameters and without --keep-runs, is "
             "published"
         )
     working, published = WorkingStore(default_folder(HOME)), PublishedStore()
+    entries = [entry for path in chapters.glob("*.ledger") for entry in read_ledger(path)]
+    reused = {entry["key"] for entry in entries if entry["source"] == "published"}
     records = {}
-    for entry in (entry for path in chapters.glob("*.ledger") for entry in read_ledger(path)):
+    for entry in (entry for entry in entries if not entry["has_functions"]):
         record = (published if entry["source"] == "published" else working).get(entry["key"])
         if record is None:
             raise InputError(f"{entry['name']} has left the store; run `gapso book` again")
-        if "batch" not in record:  # the runs of a notebook's own function are left to each build
-            records[entry["key"]] = {name: record[name] for name in record if name != "edits"}
-    _renew_confirmations(list(records.values()), published)
-    published.replace(records.values())
-    note_as_published()
+        if record["code"] != stamp(record["method"]):
+            raise InputError(f"the code of {record['method']} has changed; run `gapso book` again")
+        records[entry["key"]] = record
+    published.replace(_with_times_of_one_machine(list(records.values())))
+    for method, own in by_method(records.values()).items():
+        if not any(record["key"] in reused for record in own):
+            note_confirmed(published, method, COMPUTED, len(own))
 
     def part(place: re.Match[str]) -> str:
         return place[1] + (chapters / "parts" / f"{place[2]}.md").read_text(encoding="utf-8")
@@ -63,17 +61,15 @@ def publish(folder: Path) -> int:
     return len(records)
 
 
-def _renew_confirmations(records: list[Record], published: PublishedStore) -> None:
-    """A build that has computed a method's runs again, and found the same, has confirmed them."""
-    for method, new in by_method(records).items():
-        code = stamp(method)
-        if not all(holds(record, code) for record in new):
-            raise InputError(f"the code of {method} has changed; run `gapso book` again")
-        pairs = [(old, record) for record in new if (old := published.get(record["key"]))]
-        agrees = all(same_outcome(old, record) for old, record in pairs)
-        recomputed = all(record.get("code") == code for _, record in pairs)
-        if agrees and recomputed and any(old.get("code") != code for old, _ in pairs):
-            note_confirmed(method, code, [old for old, _ in pairs], FULL, len(pairs))
-        elif not agrees or confirmations().get(method, {}).get("code") != code:
-            # The next confirmation would otherwise vouch for the code from before this change.
-            save_confirmations({m: each for m, each in confirmations().items() if m != method})
+def _with_times_of_one_machine(records: list[Record]) -> list[Record]:
+    """Published times are compared with each other, so runs from other machines lose theirs."""
+    machines = Counter(record.get("machine") for record in records)
+    ((main, _),) = machines.most_common(1)
+
+    def untimed(record: Record) -> Record:
+        history = [[evaluations, None, distance] for evaluations, _, distance in record["history"]]
+        return record | {"cpu_seconds": None, "history": history}
+
+    if others := len(records) - machines[main]:
+        say(f"{counted(others, 'run')} from another machine will be published without times")
+    return [record if record.get("machine") == main else untimed(record) for record in records]

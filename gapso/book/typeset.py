@@ -41,7 +41,7 @@ def typeset(
 ) -> None:
     """Write each notebook to `folder` as a page, with the `notice` under its title."""
     (folder / "parts").mkdir(exist_ok=True)
-    (folder / "parts" / "notice.md").write_text(notice, encoding="utf-8")
+    (folder / "parts" / "notice.md").write_text(f"{notice}\n", encoding="utf-8")
     for name, notebook in notebooks.items():
         cells = [part for cell in notebook.cells for part in _typeset_cell(cell, folder / "parts")]
         links = [f"{{download}}`Download this notebook <../../notebooks/{name}.ipynb>`"]

@@ -1,4 +1,4 @@
-"""Confirming that changed code still gives the published runs."""
+"""Confirming that changed code still gives the published runs. It says nothing of other runs."""
 
 import random
 import time
@@ -11,11 +11,17 @@ from gapso.files.loading import load
 from gapso.problem.errors import InputError
 from gapso.problem.instance import Instance
 from gapso.runs.grid import compute
+from gapso.runs.keys import Setting
 from gapso.runs.run import Run, same_outcome
-from gapso.runs.stamps import note_as_published, stamp
-from gapso.runs.store import PublishedStore, Record, WorkingStore, confirmations, save_confirmations
+from gapso.runs.stamps import hashes_of, stamp
+from gapso.runs.store import PublishedStore, Record, WorkingStore
 
-FULL, SAMPLE = "full", "sample"
+COMPUTED, FULL, SAMPLE = "computed", "full", "sample"
+STATES = {
+    COMPUTED: "In full: this code computed them all, by {date}.",
+    FULL: "In full: this code replayed them all on {date}.",
+    SAMPLE: "By sample: this code replayed one from each setting ({runs:,}) on {date}.",
+}
 
 
 def confirm(
@@ -33,12 +39,11 @@ def confirm(
         raise InputError(f"{name} has been replaced in this process, so nothing is confirmed")
     differing = {}
     for method, records in by_method(published.records.values()).items():
-        code, entry = stamp(method), confirmations().get(method, {})
-        others = [record for record in records if record.get("code") != code]
-        if not others or (entry.get("code") == code and (sample or entry["kind"] == FULL)):
+        code, entry = stamp(method), published.confirmations.get(method, {})
+        if entry.get("code") == code and (sample or entry["kind"] != SAMPLE):
             continue
-        chosen = _one_of_each_setting(others, code) if sample else others
-        runs = [_run_of(record, code) for record in chosen]
+        chosen = _one_of_each_setting(records, code) if sample else records
+        runs = [_run_of(record) for record in chosen]
         missing = [run for run in runs if (working.get(run.key) or {}).get("code") != code]
         with closing(compute(missing, jobs, scheduler)) as finished:
             for _, record in finished:
@@ -49,39 +54,25 @@ def confirm(
             if not same_outcome(record, working.get(run.key) or run.compute())
         ]
         if not differing[method]:
-            note_confirmed(method, code, others, SAMPLE if sample else FULL, len(chosen))
-    if not any(differing.values()):
-        note_as_published()
+            note_confirmed(published, method, SAMPLE if sample else FULL, len(chosen))
     return differing
 
 
-def note_confirmed(method: str, code: str, records: list[Record], kind: str, replays: int) -> None:
-    """Whatever the earlier code was confirmed to match, this code matches too."""
-    entry = confirmations().get(method, {"code": code, "same_as": []})
-    earlier = {*entry["same_as"], entry["code"], *(record.get("code") for record in records)}
-    facts = {"kind": kind, "replayed": replays, "date": time.strftime("%Y-%m-%d")}
-    renewed = {"code": code, "same_as": sorted(earlier - {code}, key=str), **facts}
-    save_confirmations(confirmations() | {method: renewed})
+def note_confirmed(published: PublishedStore, method: str, kind: str, runs: int) -> None:
+    """Give a method's published runs today's stamp."""
+    grounds = {"kind": kind, "runs": runs, "date": time.strftime("%Y-%m-%d")}
+    published.confirm(method, {"code": stamp(method), "files": hashes_of(method), **grounds})
 
 
 def standing(published: PublishedStore) -> dict[str, tuple[int, str]]:
     """For each method, how many runs are published, and how they are known to be this code's."""
     table = {}
-    for method, records in by_method(published.records.values()).items():
-        code, entry = stamp(method), confirmations().get(method, {})
-        others = sum(record.get("code") != code for record in records)
-        if not others:
-            state = "In full: this code computed them all."
-        elif entry.get("code") != code:
-            state = "Not confirmed: the code has changed, so its earlier runs are not used."
-        elif entry["kind"] == FULL:
-            state = f"In full: those from earlier code were all replayed on {entry['date']}."
+    for method, count in published.counts.items():
+        entry = published.confirmations.get(method, {})
+        if entry.get("code") == stamp(method):
+            table[method] = count, STATES[entry["kind"]].format(**entry)
         else:
-            state = (
-                f"By sample: {others:,} are from earlier code. One from each setting "
-                f"({entry['replayed']:,}) was replayed on {entry['date']}."
-            )
-        table[method] = len(records), state
+            table[method] = count, "Not confirmed: the code has changed, so they are not used."
     return table
 
 
@@ -101,11 +92,10 @@ def _one_of_each_setting(records: list[Record], code: str) -> list[Record]:
     return [chooser.choice(group) for group in settings.values()]
 
 
-def _run_of(record: Record, code: str) -> Run:
+def _run_of(record: Record) -> Run:
     served = sum(map(len, record["routes"])) if record["feasible"] else None
-    instance = _instance(record["instance"], served)
-    facts = (record[name] for name in ("method", "parameters", "seed", "evaluations"))
-    run = Run(instance, *facts, code=code)  # type: ignore[misc]
+    setting = Setting(record["method"], record["parameters"], record["evaluations"], functions="")
+    run = Run(_instance(record["instance"], served), setting, record["seed"])
     if run.key != record["key"]:
         raise InputError(f"the published run {record['key']} is not on an instance that we have")
     return run

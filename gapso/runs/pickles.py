@@ -1,7 +1,6 @@
-"""A user's function is known by its pickle: its code, and the helpers and data that it names.
+"""A user's function as a pickle: its code, and the helpers and data that it names.
 
-That is also how it travels to a worker. A pickle cannot show a file that the function reads, or
-chance from outside the seed; `lookup.py` finds those by a replay.
+That is how it travels to a worker, and its hash is part of a stored run's key.
 """
 
 import hashlib
@@ -33,11 +32,6 @@ CODE_PARTS = (
     *("co_code", "co_consts", "co_names", "co_varnames", "co_freevars", "co_cellvars"),
     *("co_argcount", "co_posonlyargcount", "co_kwonlyargcount", "co_flags", "co_exceptiontable"),
 )
-_FILE_TIMES: "WeakKeyDictionary[FunctionType, int]" = WeakKeyDictionary()
-
-
-class Unpicklable(Exception):
-    """The message names the function that is at fault."""
 
 
 class _SendingPickler(cloudpickle.Pickler):
@@ -59,10 +53,6 @@ def packed(given: object) -> bytes:
 class _SteadyPickler(cloudpickle.Pickler):
     """Leaves out what differs from one process to the next. Its pickles are only for hashing."""
 
-    def __init__(self, file: io.BytesIO) -> None:
-        super().__init__(file)
-        self.own_functions: list[FunctionType] = []
-
     def persistent_id(self, value: Any) -> object:
         if type(value) is str:  # as a number, or it would matter which equal strings are one object
             text = "" if UUID.fullmatch(value) else value  # each class gets a random id
@@ -77,53 +67,26 @@ class _SteadyPickler(cloudpickle.Pickler):
             return [value.__wrapped__]
         if isinstance(value, ReduceMixin) and hasattr(value, "__wrapped__"):  # compiled by numba
             return [value.__wrapped__, getattr(value, "targetoptions", None)]
-        if isinstance(value, GENERATORS):  # so that using one fails the replay, and is pointed out
+        if isinstance(value, GENERATORS):  # whose state changes with every use
             return 0
-        if isinstance(value, FunctionType) and _is_own(value.__module__ or "__main__"):
-            self.own_functions.append(value)
         return None
 
 
-def identity(given: object) -> str:
+def identity(given: object) -> str | None:
     """A hash that changes with the functions in `given`, and not with a restart of the kernel."""
-    pickler = _SteadyPickler(buffer := io.BytesIO())
     with own_modules_by_value():
         try:
-            pickler.dump(given)
-        except Exception as error:  # whatever a user's objects raise
-            culprit = next(filter(_fails, reversed(pickler.own_functions)), None)
-            what = f"`{culprit.__name__}`" if culprit else "something in it"
-            raise Unpicklable(f"{what} cannot be pickled ({error})") from None
-    for function in pickler.own_functions:
-        _warn_if_file_changed(function)
+            _SteadyPickler(buffer := io.BytesIO()).dump(given)
+        except Exception:  # whatever a user's objects raise
+            return None
     return hashlib.sha256(buffer.getvalue()).hexdigest()[:16]
-
-
-def _fails(function: FunctionType) -> bool:
-    with suppress(Exception):
-        cloudpickle.dumps(function)
-        return False
-    return True
-
-
-def _warn_if_file_changed(function: FunctionType) -> None:
-    """Python goes on running a user's module as it was imported, which is easy to forget."""
-    path = Path(function.__code__.co_filename)
-    with suppress(OSError):
-        changed = path.stat().st_mtime_ns
-        if _FILE_TIMES.setdefault(function, changed) != changed:
-            warnings.warn(
-                f"{path.name} has changed since it was imported; restart the kernel to run the "
-                "new code",
-                stacklevel=2,
-            )
 
 
 @contextmanager
 def own_modules_by_value() -> Iterator[None]:
     """Pickle a user's functions as they are loaded here, and not as the name of their module."""
     registered = cloudpickle.list_registry_pickle_by_value()
-    own = [module for name, module in own_modules().items() if name not in registered]
+    own = [module for name, module in _own_modules().items() if name not in registered]
     for module in own:
         cloudpickle.register_pickle_by_value(module)
     try:
@@ -133,7 +96,7 @@ def own_modules_by_value() -> Iterator[None]:
             cloudpickle.unregister_pickle_by_value(module)
 
 
-def own_modules() -> dict[str, ModuleType]:
+def _own_modules() -> dict[str, ModuleType]:
     return {
         name: module
         for name, module in list(sys.modules.items())

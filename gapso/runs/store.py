@@ -12,6 +12,7 @@ import os
 import re
 import warnings
 import zlib
+from collections import Counter
 from collections.abc import Iterable
 from functools import cache, cached_property
 from pathlib import Path
@@ -19,13 +20,15 @@ from typing import Any
 
 import numpy as np
 
-from gapso.files.writing import write_text
+import gapso
+from gapso.files.writing import write_bytes, write_text
 from gapso.problem.catalogue import DATA
 from gapso.problem.errors import InputError
 
 FORMAT = 1
 PUBLISHED = DATA / "runs"
-CONFIRMED = PUBLISHED / "confirmed.json"
+PUBLISHED_MACHINE = "that of the published runs"
+SHARED_FIELDS = ("code", "release", "edits", "machine")  # which no published run has by itself
 Record = dict[str, Any]
 
 
@@ -85,73 +88,75 @@ class WorkingStore:
         self.folder.mkdir(parents=True, exist_ok=True)
         write_text(self.folder / f"{record['key']}.json", encode(record))
 
-    def supersede(self, former_key: str, record: Record) -> None:
-        """Store an earlier release's run under today's key. Its own file stays as it is."""
-        self.put(record)
-        (self.folder / f"{former_key}.superseded").touch()
-
     def is_superseded(self, key: str) -> bool:
+        """Release 1.2 marked a run so when it had copied it to another key."""
         return (self.folder / f"{key}.superseded").exists()
 
 
 class PublishedStore:
     def __init__(self, folder: Path = PUBLISHED) -> None:
-        self.folder = folder
+        self.folder, self._confirmed = folder, folder / "confirmed.json"
 
     @cached_property
-    def _lines(self) -> dict[str, tuple[bytes, str]]:
+    def confirmations(self) -> dict[str, Record]:
+        """For each method, the `code` that its runs stand for, its `files`, and how we know."""
+        try:
+            return dict(json.loads(self._confirmed.read_bytes())) if self._confirmed.exists() else {}
+        except ValueError:
+            raise InputError(f"{self._confirmed} is damaged; restore it, or delete it") from None
+
+    def confirm(self, method: str, entry: Record) -> None:
+        self.confirmations[method] = entry
+        write_text(self._confirmed, json.dumps(self.confirmations, indent=1, sort_keys=True) + "\n")
+
+    @cached_property
+    def _lines(self) -> dict[str, tuple[bytes, Path, int]]:
         """Each key's line and where it stands. A page needs few, so they are decoded on demand."""
         lines = {}
-        for path in sorted(self.folder.glob("*.jsonl*")):
+        for path in sorted(self.folder.glob("*.jsonl.gz")):
             try:
-                data = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else None
+                data = gzip.decompress(path.read_bytes())
             except (gzip.BadGzipFile, EOFError, zlib.error):
                 report_damage(str(path))
                 continue
-            for number, line in enumerate((data or path.read_bytes()).splitlines(), 1):
+            for number, line in enumerate(data.splitlines(), 1):
                 if key := re.search(rb'"key":"(\w+)"', line):
-                    lines[key[1].decode()] = line, f"{path}: line {number}"
+                    lines[key[1].decode()] = line, path, number
         return lines
+
+    @property
+    def counts(self) -> Counter[str]:
+        """By method."""
+        return Counter(path.name.removesuffix(".jsonl.gz") for _, path, _ in self._lines.values())
 
     @property
     def records(self) -> dict[str, Record]:
         return {key: record for key in self._lines if (record := self.get(key))}
 
     def get(self, key: str) -> Record | None:
-        return decode(*self._lines[key]) if key in self._lines else None
+        """With the stamp of its method's confirmation, so that confirming rewrites no run."""
+        if key not in self._lines:
+            return None
+        line, path, number = self._lines[key]
+        if (record := decode(line, f"{path}: line {number}")) is None:
+            return None
+        code = self.confirmations.get(record["method"], {}).get("code")
+        machine = None if record["cpu_seconds"] is None else PUBLISHED_MACHINE
+        return record | {"code": code, "release": gapso.__version__, "machine": machine}
 
     def replace(self, records: Iterable[Record]) -> None:
         """Make these the published runs. The same runs give the same bytes."""
         files: dict[Path, list[str]] = {}
         for record in sorted(records, key=lambda r: (r["instance"], r["seed"], r["key"])):
             path = self.folder / f"{record['method']}.jsonl.gz"
-            files.setdefault(path, []).append(encode(record))
+            kept = {name: value for name, value in record.items() if name not in SHARED_FIELDS}
+            files.setdefault(path, []).append(encode(kept))
         self.folder.mkdir(parents=True, exist_ok=True)
         for path, lines in files.items():
-            draft = path.with_name("draft.tmp")
-            draft.write_bytes(gzip.compress("".join(lines).encode(), mtime=0))
-            draft.replace(path)
-        for path in set(self.folder.glob("*.jsonl*")) - set(files):
+            write_bytes(path, gzip.compress("".join(lines).encode(), mtime=0))
+        for path in set(self.folder.glob("*.jsonl.gz")) - set(files):
             path.unlink()
         vars(self).pop("_lines", None)
-
-
-def read_json(path: Path) -> dict[str, Any]:
-    try:
-        return dict(json.loads(path.read_bytes())) if path.exists() else {}
-    except ValueError:
-        raise InputError(f"{path} is damaged; restore it, or delete it") from None
-
-
-@cache
-def confirmations() -> dict[str, Record]:
-    """For each method, its confirmed `code`, and the earlier stamps that it is the `same_as`."""
-    return read_json(CONFIRMED)
-
-
-def save_confirmations(entries: dict[str, Record]) -> None:
-    write_text(CONFIRMED, json.dumps(entries, indent=1, sort_keys=True) + "\n")
-    confirmations.cache_clear()
 
 
 _PUBLISHED_RUNS = PublishedStore()  # read when first needed, and once

@@ -1,5 +1,6 @@
 """The table that `run` returns: a row for each run."""
 
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
@@ -8,43 +9,49 @@ import pandas as pd
 from gapso.methods.checks import name_of
 from gapso.problem.catalogue import class_of
 from gapso.problem.records import recognise, record
+from gapso.problem.objectives import name_of_objective
+from gapso.runs.lookup import Found
 from gapso.runs.run import Run
 from gapso.solving import Result
 
-NAN = float("nan")
+NAN, NOT_RECORDED = float("nan"), "not recorded"
 
 
-def table_of(grid: list[tuple[str, Run]], results: dict[str, tuple[Result, str]]) -> pd.DataFrame:
-    """`results` holds the result and the source of each run, by its key."""
+def table_of(grid: list[tuple[str, Run]], found: dict[str, Found]) -> pd.DataFrame:
+    """`found` holds what there is for each run, by its key."""
     runs = [run for _, run in grid]
-    aims, moves = _names(runs, "objective"), _names(runs, "local_search")
-    rows = [_row(label, run, *results[run.key], aims) for label, run in grid]
+    aims, moves = _names(runs, "objective", name_of_objective), _names(runs, "local_search", name_of)
+    rows = [_row(label, run, found[run.key], aims) for label, run in grid]
     for row, run in zip(rows, runs, strict=True):
-        if callable(move := run.parameters.get("local_search")):
-            row["help"] = row["help"].replace(f"by {name_of(move)}", f"by {moves[id(move)]}")
+        if callable(move := run.setting.parameters.get("local_search")):
+            row["help"] = row["help"].replace(f"by {name_of(move)}", f"by {moves[_identity(move)]}")
     return pd.DataFrame(rows)
 
 
-def _names(runs: list[Run], parameter: str) -> dict[int, str]:
-    """Of a parameter's values, by identity. Namesakes get numbers: two lambdas are not one."""
-    values = {id(value): value for run in runs if (value := run.parameters.get(parameter))}
-    names: dict[int, str] = {}
-    for key, value in values.items():
-        name = name_of(value)
-        is_taken = callable(value) and name in (*names.values(), "distance", "vehicles")
-        names[key] = f"{name} {len(names) + 1}" if is_taken else name
+def _names(runs: list[Run], parameter: str, name: Callable[[Any], str]) -> dict[object, str]:
+    """Of a parameter's values. Namesakes get numbers: two lambdas are not one."""
+    given = (run.setting.parameters.get(parameter) for run in runs)
+    names: dict[object, str] = {}
+    for key, value in {_identity(value): value for value in given if value}.items():
+        word = name(value)
+        is_taken = not isinstance(value, str) and word in (*names.values(), "distance", "vehicles")
+        names[key] = f"{word} {len(names) + 1}" if is_taken else word
     return names
 
 
-def _row(label: str, run: Run, result: Result, source: str, aims: dict[int, str]) -> dict[str, Any]:
-    instance, solution = run.instance, result.solution
-    objective = run.parameters.get("objective", "distance")
-    known, solomon = record(instance, objective), recognise(instance)
+def _identity(value: object) -> object:
+    return value if isinstance(value, Hashable) else id(value)
+
+
+def _row(label: str, run: Run, found: Found, aims: dict[object, str]) -> dict[str, Any]:
+    result, solution, objective = found.result, found.result.solution, run.objective
+    known, solomon = record(run.instance, objective), recognise(run.instance)
     comparable = known and solution.feasible and known.vehicles in (None, solution.vehicles)
     row = {
-        "instance": instance.name,
+        "instance": run.instance.name,
         "group": class_of(solomon[0]) if solomon else "other",
         "method": label,
+        "algorithm": run.setting.name,
         "seed": run.seed,
         "feasible": solution.feasible,
         "distance": solution.distance,
@@ -52,17 +59,18 @@ def _row(label: str, run: Run, result: Result, source: str, aims: dict[int, str]
         "gap": 100 * (solution.distance / known.distance - 1) if known and comparable else NAN,
     }
     if aims:
-        row |= {"objective": aims.get(id(objective), objective), "cost": solution.distance}
-        if not solution.feasible:
-            row["cost"] = NAN
-        elif callable(objective):
-            row["cost"] = float(objective(solution))
-        elif objective == "vehicles":
-            longest = instance.distance.max(where=np.isfinite(instance.distance), initial=0)
-            beyond_any_solution = 2 * (instance.customers + 1) * (longest or 1)
-            row["cost"] = solution.vehicles + solution.distance / beyond_any_solution
-            fleet = known and known.vehicles
-            row["extra_vehicles"] = solution.vehicles - fleet if fleet else NAN
-    spent = {"evaluations": result.evaluations, "cpu_seconds": result.cpu_seconds}
-    given = dict(zip(("help", "polished"), result.help or ("not recorded", NAN), strict=True))
-    return row | spent | given | {"source": source, "result": result}
+        row["objective"] = aims.get(_identity(objective), objective)
+        row["cost"] = result.cost if solution.feasible else NAN
+    if objective == "vehicles":
+        fleet = known.vehicles if known and solution.feasible else None
+        row["extra_vehicles"] = solution.vehicles - fleet if fleet else NAN
+    kinds, polished = result.help or (NOT_RECORDED, NAN)
+    return row | {
+        "evaluations": result.evaluations,
+        "cpu_seconds": result.cpu_seconds,
+        "machine": found.record.get("machine") or NOT_RECORDED,
+        "help": kinds,
+        "polished": polished,
+        "source": found.source,
+        "result": result,
+    }

@@ -5,6 +5,7 @@ import pickle
 import secrets
 import signal
 import sys
+import threading
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -14,6 +15,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 import joblib
+import psutil
 
 from gapso import sources
 from gapso.problem.errors import InputError
@@ -22,15 +24,10 @@ from gapso.runs.stamps import solver_version
 
 Outcome = TypeVar("Outcome")
 CONNECT_SECONDS = 10
-_last_grid_began = time.time()
 
 
 class _NotThere(InputError):
     """A task cannot be done on a worker as it would be here."""
-
-
-def worker_count(jobs: int | None) -> int:
-    return jobs or int(joblib.cpu_count())
 
 
 def as_finished(
@@ -52,7 +49,7 @@ def numbered(
         except _NotThere as reason:
             raise InputError(str(reason)) from None
         return
-    if (jobs := min(worker_count(jobs), len(calls))) > 1:
+    if (jobs := min(jobs or joblib.cpu_count(), len(calls))) > 1:
         try:
             for number, outcome in _on_processes(calls, jobs):
                 del left[number]
@@ -70,31 +67,14 @@ def _packed(function: object) -> bytes:
         raise _NotThere(f"your function uses something that cannot be sent ({error})") from None
 
 
-class _Grid(NamedTuple):
-    version: str  # of the solver
-    token: str
-
-
-def _new_grid() -> _Grid:
+def _shared_version() -> str:
     for name in sources.patches():
         raise _NotThere(f"{name} has been replaced here, and a worker would not know")
-    return _Grid(solver_version(), secrets.token_hex(4))
+    return solver_version()
 
 
-@lru_cache(1)  # once for each grid
-def _forget_edited_modules(_grid: str) -> None:
-    """A worker outlives a grid, and so would a module that a function imports as it runs."""
-    global _last_grid_began
-    since, _last_grid_began = _last_grid_began, time.time()
-    for name, module in pickles.own_modules().items():
-        with suppress(OSError):  # it has no file
-            if os.stat(vars(module).get("__file__") or "").st_mtime > since:
-                sys.modules.pop(name, None)
-
-
-def _call(number: int, grid: _Grid, packed: bytes, *arguments: object) -> tuple[int, Any]:
-    _forget_edited_modules(grid.token)
-    if solver_version() != grid.version:
+def _call(number: int, version: str, packed: bytes, *arguments: object) -> tuple[int, Any]:
+    if solver_version() != version:
         raise _NotThere("a worker has another version of gapso's code; it must be the same there")
     try:
         function = pickle.loads(packed)
@@ -104,13 +84,18 @@ def _call(number: int, grid: _Grid, packed: bytes, *arguments: object) -> tuple[
 
 
 def _on_processes(calls: Sequence[tuple], jobs: int) -> Iterator[tuple[int, Any]]:
-    grid = _new_grid()
+    version = _shared_version()
     parallel = joblib.Parallel(
-        jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None, initializer=_hush
+        jobs,
+        return_as="generator_unordered",
+        batch_size=1,
+        max_nbytes=None,
+        initializer=_start_worker,
+        initargs=(os.getpid(), os.getcwd()),  # workers are used again only while these are the same
     )
     with pickles.own_modules_by_value():
         tasks = [
-            joblib.delayed(_call)(number, grid, _packed(function), *arguments)
+            joblib.delayed(_call)(number, version, _packed(function), *arguments)
             for number, (function, *arguments) in enumerate(calls)
         ]
     with warnings.catch_warnings():
@@ -121,10 +106,21 @@ def _on_processes(calls: Sequence[tuple], jobs: int) -> Iterator[tuple[int, Any]
             raise OSError("a worker was killed (out of memory?); run again to resume") from None
 
 
-def _hush() -> None:
+def _start_worker(parent: int, folder: str) -> None:
     """A worker leaves the terminal to its parent: the progress bar, and Ctrl-C, which ends it."""
     os.environ["GAPSO_PROGRESS"] = "0"
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.chdir(folder)
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    """A parent that is killed cannot end its workers, which would keep its pipes open."""
+    with suppress(psutil.Error):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
+    os._exit(1)
 
 
 def _on_cluster(calls: Sequence[tuple], address: str) -> Iterator[tuple[int, Any]]:
@@ -135,7 +131,7 @@ def _on_cluster(calls: Sequence[tuple], address: str) -> Iterator[tuple[int, Any
     except ImportError:
         raise InputError("a scheduler needs Dask: install gapso with its extra [cluster]") from None
     with pickles.own_modules_by_value():
-        functions, grid = [_packed(call[0]) for call in calls], _new_grid()
+        functions, version = [_packed(call[0]) for call in calls], _shared_version()
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -151,7 +147,7 @@ def _on_cluster(calls: Sequence[tuple], address: str) -> Iterator[tuple[int, Any
             for name, argument in arguments.items()
         }
         futures = [
-            client.submit(_call, n, grid, function, *(sent[id(a)] for a in call[1:]), pure=False)
+            client.submit(_call, n, version, function, *(sent[id(a)] for a in call[1:]), pure=False)
             for n, (function, call) in enumerate(zip(functions, calls, strict=True))
         ]
         try:

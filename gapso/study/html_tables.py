@@ -1,10 +1,12 @@
 """A DataFrame as an HTML table that reads well in JupyterLab and in the book."""
 
+import math
 import re
 from collections.abc import Callable
 from html import escape
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 WORDY = 36  # characters
@@ -14,9 +16,10 @@ HEADINGS = {
     "gap": "mean gap (%)",
     "cpu_seconds": "CPU\N{NO-BREAK SPACE}s",
     "rank_biserial": "r",
+    "rival_failed": "rival failed",
     "p": "p\N{NO-BREAK SPACE}(Holm)",
 }
-COUNTS = ("wins", "ties", "losses", "infeasible")
+COUNTS = ("wins", "ties", "losses", "infeasible", "failed", "rival_failed")
 NO_MATHS = "tex2jax_ignore mathjax_ignore"  # classes under which a dollar sign stays one
 # All that a table needs in JupyterLab. The book adds its own look, in book.css.
 STYLE = """<style>
@@ -49,7 +52,7 @@ def table_html(
     style.cell_ids = False
     for column in frame:
         places = digits if isinstance(digits, int) else digits.get(column, 2)
-        places = 0 if column in COUNTS else places
+        places = 0 if np.ravel(column)[-1] in COUNTS else places
         style.format(_formatter(column, places), subset=[column], na_rep="–")
     style.format_index(escape="html")
     style.format_index(lambda heading: escape(str(HEADINGS.get(heading, heading))), axis=1)
@@ -109,6 +112,8 @@ def _formatter(column: object, places: int) -> Callable[[object], str]:
     def formatted(cell: object) -> str:
         if not isinstance(cell, float):
             return escape(str(cell))
+        if math.isinf(cell):
+            return "∞" if cell > 0 else "−∞"
         if column == "p":
             return "&lt; 0.001" if cell < 0.001 else f"{cell:.3f}"
         return f"{cell:z.{places}f}".replace("-", "−")

@@ -1,6 +1,10 @@
-"""Comparing methods. The instance is the unit, and seeds are averaged, unless there is one."""
+"""Comparing methods. The instance is the unit, and seeds are averaged, unless there is one.
 
-from collections.abc import Iterable, Sequence
+A run that finds no feasible routes has *failed*, and counts as infinitely bad. Leaving it out
+would reward a method for failing wherever it does badly.
+"""
+
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,87 +13,124 @@ from scipy import stats
 
 from gapso.methods.checks import name_of
 from gapso.problem.errors import InputError, require_choice
-from gapso.study.terms import unequal_terms
+from gapso.study.significance import holm, interval, signed_rank_p
+from gapso.study.terms import is_one_machine, require_one_machine, unequal_terms
 
 ALPHA = 0.05
 BETTER, WORSE, UNDECIDED = "better", "worse", "no detectable difference"
 TOO_FEW = "too few {} to tell"
 
 
+def objectives(runs: pd.DataFrame) -> pd.Series:
+    """The name of each run's objective."""
+    return runs.get("objective", pd.Series("distance", runs.index)).fillna("distance")
+
+
+def objective_of(runs: pd.DataFrame) -> str:
+    """The one that these runs share."""
+    first, *others = objectives(runs).unique()
+    if others:
+        raise InputError(
+            f"these runs have different objectives, {first} and {others[0]}, so their costs cannot "
+            "be set against each other; take the runs of one, or compare a measure like 'distance'"
+        )
+    return str(first)
+
+
+def costs(runs: pd.DataFrame) -> pd.Series:
+    """What each run reached under its objective; infinity if it failed."""
+    reached = runs["cost"].fillna(runs["distance"]) if "cost" in runs else runs["distance"]
+    return reached.where(runs["feasible"], np.inf)
+
+
 def with_gaps(runs: pd.DataFrame) -> pd.DataFrame:
-    """Adds `reference`. Where no record is known, the best of these runs stands in."""
+    """Adds the `reference` of the gaps. Where no best is known, the best of these runs stands in.
+
+    With vehicles first, a run has a gap only if its fleet is that of the best-known solution.
+    """
     runs = runs.reset_index(drop=True) if runs.index.has_duplicates else runs
-    distance = runs["distance"].where(runs["feasible"])
-    known = (distance / (1 + runs["gap"] / 100)).groupby(runs["instance"]).transform("first")
-    reference = known.fillna(distance.groupby(runs["instance"]).transform("min"))
-    gaps = 100 * (distance / reference - 1)
-    if "objective" in runs:
-        cost = runs["cost"].fillna(distance)
-        least = cost.groupby([runs["instance"], runs["objective"]]).transform("min")
-        own = (100 * (cost - least) / least.abs()).where(runs["objective"] != "vehicles")
-        gaps = gaps.where(runs["objective"].fillna("distance") == "distance", own)
-    return runs.assign(reference=reference, gap=runs["gap"].fillna(gaps))
+    aim = objectives(runs)
+    value = costs(runs).where(aim != "vehicles", runs["distance"]).where(runs["feasible"])
+    problems = [runs["instance"], aim]
+    known = (value / (1 + runs["gap"] / 100)).where(aim.isin(["distance", "vehicles"]))
+    least = value.where(aim != "vehicles").groupby(problems).transform("min")
+    reference = known.groupby(problems).transform("first").fillna(least)
+    excess = (value - reference).where(aim != "vehicles")
+    # A reference of 0 leaves no scale for a percentage.
+    gaps = (100 * excess / reference.abs().replace(0, np.nan)).mask(excess == 0, 0)
+    given = runs["gap"].where(aim.isin(["distance", "vehicles"]))
+    return runs.assign(reference=reference, gap=given.fillna(gaps).where(runs["feasible"], np.inf))
 
 
 def per_instance(runs: pd.DataFrame, measure: str = "gap") -> pd.DataFrame:
-    """Instances × methods: the mean over the feasible runs."""
-    return _means(with_gaps(runs), measure, "instance")
+    """Instances × methods: the mean over the seeds, which is infinite if any of them failed."""
+    runs = with_gaps(runs)
+    return _means(runs, runs[measure].where(runs["feasible"], np.inf), "instance")
 
 
-def _means(runs: pd.DataFrame, measure: str, unit: str) -> pd.DataFrame:
-    values = runs[measure].where(runs["feasible"])
-    means = values.groupby([runs[unit], runs["method"]]).mean().unstack()
-    return means.loc[runs[unit].unique(), runs["method"].unique()]
+def _means(runs: pd.DataFrame, values: pd.Series, unit: str, skipna: bool = False) -> pd.DataFrame:
+    cells = [runs[unit], runs["method"]]
+    means = values.groupby(cells).mean()
+    if not skipna:
+        means = means.mask(values.isna().groupby(cells).any())
+        means = means.mask(np.isposinf(values).groupby(cells).any(), np.inf)
+    return means.unstack().loc[runs[unit].unique(), runs["method"].unique()]
 
 
-def _per_unit(runs: pd.DataFrame, measure: str) -> tuple[pd.DataFrame, str]:
-    """A column for each method, and a row for each independent piece of evidence."""
+def _with_units(runs: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """Adds `unit`, which tells independent pieces of evidence apart, and says what those are."""
     runs = with_gaps(runs)
     if runs["instance"].nunique() > 1:
-        return _means(runs, measure, "instance"), "instances"
-    turn = runs.groupby("method")["seed"].rank(method="dense")
-    return _means(runs.assign(turn=turn), measure, "turn"), "seeds"
+        return runs.assign(unit=runs["instance"]), "instances"
+    return runs.assign(unit=runs.groupby("method")["seed"].rank(method="dense")), "seeds"
 
 
 def summary(runs: pd.DataFrame) -> pd.DataFrame:
-    """A row for each method: its mean gap with a bootstrap interval, its failures and its time."""
-    gaps, by_method = _per_unit(runs, "gap")[0], runs.groupby("method", sort=False)
-    costs = {"cost": per_instance(runs, "cost").mean()} if "cost" in runs else {}
-    intervals = np.array([interval(gaps[method].dropna()) for method in gaps])
-    return pd.DataFrame(
-        {
-            **costs,
-            "gap": gaps.mean(),
-            "low": intervals[:, 0],
-            "high": intervals[:, 1],
-            "runs": by_method.size(),
-            "infeasible": by_method.size() - by_method["feasible"].sum(),
-            "cpu_seconds": by_method["cpu_seconds"].mean(),
-        },
-        index=gaps.columns,
-    )
+    """A row for each method: its mean `gap` with a bootstrap interval, its failures and its time.
+
+    One failed run makes a method's mean infinite, and `infeasible` counts them. Under another
+    objective than the distance, the table names it and gives the mean `cost`. Times from
+    different machines are left empty.
+    """
+    runs, _ = _with_units(runs)
+    rows = {}
+    for method, own in runs.groupby("method", sort=False):
+        gaps = _means(own, own["gap"], "unit")[method]
+        row = rows[method] = {}
+        if "objective" in runs:
+            row["objective"] = objective_of(own)
+            row["cost"] = _means(own, costs(own), "unit")[method].mean()
+        row["gap"] = gaps.mean(skipna=False) if own["feasible"].all() else np.inf
+        row["low"], row["high"] = interval(gaps)
+        row["runs"], row["infeasible"] = len(own), (~own["feasible"]).sum()
+        row["cpu_seconds"] = own["cpu_seconds"].mean()
+    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
+    return table if is_one_machine(runs) else table.assign(cpu_seconds=np.nan)
 
 
 def compare(
     runs: pd.DataFrame, pairs: str | Iterable[tuple[str, str]], measure: str | None = None
 ) -> pd.DataFrame:
-    """Paired Wilcoxon tests with Holm's correction: over instances, or over the seeds of one.
+    """Exact paired Wilcoxon tests with Holm's correction: over instances, or the seeds of one.
 
     Args:
         runs: The table from `run`.
         pairs: (method, rival) pairs of labels, or one label to set against every other.
         measure: The column to compare; lower is better. By default `gap`, or `cost` under
-            another objective than the distance.
+            another objective than the distance. `cpu_seconds` must all be from one machine.
 
     Returns:
         A row for each pair, of the mean `difference` (method − rival) with its 95 % bootstrap
         interval `low` to `high`, the `rank_biserial` correlation (−1 if the method always wins),
-        `wins`, `ties` and `losses` by instance, the corrected `p` and the `outcome`. `infeasible`
-        counts the runs left out; an instance on which one side has no feasible run drops out.
+        `wins`, `ties` and `losses` by instance, the corrected `p` and the `outcome`.
 
         The outcome is "better", "worse" or "no detectable difference". Where not even a clean
         sweep could be significant, it is "too few instances to tell", or "too few seeds to tell".
         One comparison needs six, and a family of four needs eight.
+
+        On each instance, the side that fails more often loses, and that ranks above any other
+        loss. The mean difference is then infinite, or empty if each side has such a loss.
+        `infeasible` counts the failed runs; if there are any, `failed` and `rival_failed` say whose.
 
         If two methods had different help, or spent different numbers of evaluations, a warning
         says so, and so does a further column, `unequal`.
@@ -107,97 +148,120 @@ def paired_tests(
     """`compare` without a word on unequal terms, for where those are the very question."""
     if not isinstance(runs, pd.DataFrame):
         raise InputError(f"compare needs the table from run, not {type(runs).__name__}")
-    if measure is None and "objective" in runs and runs["objective"].nunique(dropna=False) > 1:
-        raise InputError("these runs have different objectives; name a measure, such as 'distance'")
-    measure = measure or ("cost" if "cost" in runs else "gap")
-    require_choice("measure", measure, list(runs.columns))
-    means, units = _per_unit(runs, measure)
-    rows = []
-    for method, rival in _listed_pairs(pairs, list(means)):
-        for label in (method, rival):
-            require_choice("method", label, list(means.columns))
-        difference = (means[method] - means[rival]).dropna().round(9)  # noise must not break a tie
-        decided = difference[difference != 0]
-        ranks = stats.rankdata(decided.abs())
-        low, high = interval(difference)
-        rows.append(
-            {
-                "method": method,
-                "rival": rival,
-                "difference": difference.mean(),
-                "low": low,
-                "high": high,
-                "rank_biserial": np.average(np.sign(decided), weights=ranks) if len(ranks) else 0.0,
-                "wins": (difference < 0).sum(),
-                "ties": (difference == 0).sum(),
-                "losses": (difference > 0).sum(),
-                "infeasible": (runs["method"].isin([method, rival]) & ~runs["feasible"]).sum(),
-                "p": stats.wilcoxon(decided).pvalue if len(decided) else 1.0,
-            }
-        )
-    if not rows:
-        raise InputError("a comparison needs at least two methods")
-    table = pd.DataFrame(rows).set_index(["method", "rival"])
-    table["p"] = holm(table["p"])
+    pairs = _listed_pairs(pairs, list(runs["method"].unique()))
+    runs, units = _with_units(runs)
+    runs = runs[runs["method"].isin({label for pair in pairs for label in pair})]
+    measure = _checked_measure(runs, measure)
+    values = costs(runs) if measure == "cost" else runs[measure].astype(float)
+    means = _means(runs, values.where(runs["feasible"]), "unit", skipna=True)
+    failures = _means(runs, 1.0 - runs["feasible"], "unit")
+    failed = (~runs["feasible"]).groupby(runs["method"]).sum()
+    rows = {
+        (one, other): _test(means[one] - means[other], failures[one] - failures[other])
+        | {"failed": failed[one], "rival_failed": failed[other]}
+        for one, other in pairs
+    }
+    table = pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["method", "rival"]))
+    whose = ["failed", "rival_failed"]
+    table["infeasible"], table["p"] = table[whose].sum(axis=1), holm(table.pop("p"))
     direction = np.where(table["rank_biserial"] < 0, BETTER, WORSE)
     paired = table[["wins", "ties", "losses"]].sum(axis=1)
     sweep = holm(2.0 ** (1 - paired))  # the least that each p could have been
-    # Released notebooks know three outcomes, and their timings ask for the third in its place.
-    too_few = runs.attrs.get("too few", TOO_FEW).format(units)
-    silent = np.where(sweep < ALPHA, UNDECIDED, too_few)
-    return table.assign(outcome=np.where(table["p"] < ALPHA, direction, silent))
+    silent = np.where(sweep < ALPHA, UNDECIDED, TOO_FEW.format(units))
+    table["outcome"] = np.where(table["p"] < ALPHA, direction, silent)
+    return table if failed.any() else table.drop(columns=whose)
+
+
+def _test(difference: pd.Series, more_failures: pd.Series) -> dict[str, float]:
+    """Of the means over the feasible runs and the shares of failed ones, each method − rival."""
+    more_failures = more_failures.dropna().round(9)
+    # Where neither has a feasible run they tie, and noise must not break a tie.
+    difference = difference[more_failures.index].fillna(0).round(9)
+    beyond_all = 1 + difference.abs().max()
+    worse_by = difference.mask(
+        more_failures != 0, beyond_all * (np.sign(more_failures) + more_failures)
+    )
+    decided = worse_by[worse_by != 0]
+    ranks = stats.rankdata(decided.abs())
+    sizes = difference.mask(more_failures > 0, np.inf).mask(more_failures < 0, -np.inf)
+    low, high = interval(sizes)
+    is_mixed = more_failures.max() > 0 > more_failures.min()
+    return {
+        "difference": np.nan if is_mixed else sizes.mean(),
+        "low": low,
+        "high": high,
+        "rank_biserial": np.average(np.sign(decided), weights=ranks) if len(ranks) else 0.0,
+        "wins": (worse_by < 0).sum(),
+        "ties": (worse_by == 0).sum(),
+        "losses": (worse_by > 0).sum(),
+        "p": signed_rank_p(decided),
+    }
+
+
+def _checked_measure(runs: pd.DataFrame, measure: str | None) -> str:
+    if measure is None:
+        return "gap" if objective_of(runs) == "distance" else "cost"
+    require_choice("measure", measure, list(runs.select_dtypes("number")))
+    if measure in ("gap", "cost"):
+        objective_of(runs)
+    if measure == "cpu_seconds":
+        require_one_machine(runs)
+    if lacking := (runs[measure].isna() & runs["feasible"]).sum():
+        raise InputError(
+            f"{lacking:,} of these runs have no {measure}, and leaving them out could favour a "
+            "method; compare a measure that all have"
+        )
+    return measure
 
 
 def _listed_pairs(pairs: Any, labels: list[str]) -> list[tuple[str, str]]:
     if callable(pairs) or isinstance(pairs, str):
-        return [(name_of(pairs), rival) for rival in labels if rival != name_of(pairs)]
-    listed = list(pairs)
+        require_choice("method", label := name_of(pairs), labels)
+        pairs = [(label, rival) for rival in labels if rival != label]
+    if not (listed := list(pairs)):
+        raise InputError("a comparison needs at least two methods")
     if any(isinstance(pair, str) for pair in listed):
         raise InputError(
             f"give one label, or a list of pairs such as [('ga', 'pso')], not {pairs!r}"
         )
+    for label in (label for pair in listed for label in pair):
+        require_choice("method", label, labels)
     return listed
 
 
-def holm(p_values: Sequence[float] | pd.Series) -> np.ndarray:
-    """Multiply the smallest of m p-values by m, the next by m − 1, and so on, in order."""
-    p = np.asarray(p_values, float)
-    order, adjusted = np.argsort(p), np.empty(len(p))
-    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
-    return adjusted.clip(max=1)
+def cost_after(runs: pd.DataFrame, effort: str, spent: float | pd.Series) -> pd.Series:
+    """Each run's cost once so many "evaluations" or "cpu_seconds" were spent.
 
-
-def interval(values: pd.Series) -> tuple[float, float]:
-    """A 95 % percentile bootstrap interval for the mean."""
-    if len(values) < 2:
-        return np.nan, np.nan
-    rng = np.random.default_rng(0)
-    low, high = stats.bootstrap([values], np.mean, method="percentile", rng=rng).confidence_interval
-    return float(low), float(high)
+    It is infinite if the run had no feasible routes yet.
+    """
+    if effort == "cpu_seconds":
+        require_one_machine(runs)
+    reached = [
+        next((step.cost for step in result.history[::-1] if getattr(step, effort) <= limit), np.inf)
+        for result, limit in zip(runs["result"], np.broadcast_to(spent, len(runs)), strict=True)
+    ]
+    return pd.Series(reached, runs.index, float)
 
 
 def gap_after(runs: pd.DataFrame, effort: str, spent: float | pd.Series) -> pd.Series:
-    """Each run's gap once so many `evaluations` or `cpu_seconds` were spent; NaN if it had none."""
-    limits = np.broadcast_to(spent, len(runs))
-    reached = [
-        next(
-            (step.distance for step in result.history[::-1] if getattr(step, effort) <= limit),
-            np.nan,
-        )
-        for result, limit in zip(runs["result"], limits, strict=True)
-    ]
+    """As `cost_after`, in per cent above the reference of `with_gaps`."""
+    if (objectives(runs) == "vehicles").any():
+        raise InputError("with vehicles first, most routes have no gap; use cost_after")
     reference = (runs if "reference" in runs else with_gaps(runs))["reference"].to_numpy()
-    return 100 * (pd.Series(reached, runs.index, float) / reference - 1)
+    reached = cost_after(runs, effort, spent)
+    return (100 * (reached - reference) / abs(reference)).mask(np.isinf(reached), np.inf)
 
 
 def seconds_to_common_quality(runs: pd.DataFrame) -> pd.Series:
-    """When each run was first as short as the longest final result on its instance.
+    """When each run was first as good as the worst feasible result on its instance.
 
-    Every feasible run gets there, so no time has to be guessed.
+    Every feasible run gets there, so no time has to be guessed. A failed one never does.
     """
-    longest = runs["distance"].where(runs["feasible"]).groupby(runs["instance"]).transform("max")
+    require_one_machine(runs)
+    worst = costs(runs).where(runs["feasible"]).groupby(runs["instance"]).transform("max")
+    rounding = 0.005 if objective_of(runs) == "distance" else 0  # of a stored history
     seconds = [
-        next((step.cpu_seconds for step in result.history if step.distance <= goal + 0.005), np.nan)
-        for result, goal in zip(runs["result"], longest, strict=True)
+        next((step.cpu_seconds for step in result.history if step.cost <= goal + rounding), np.inf)
+        for result, goal in zip(runs["result"], worst, strict=True)
     ]
     return pd.Series(seconds, index=runs.index)

@@ -1,4 +1,4 @@
-"""Whether methods were compared on equal terms: the same help, and the same effort."""
+"""Whether methods were compared on equal terms: the same help, effort and machine."""
 
 import math
 import warnings
@@ -7,6 +7,8 @@ from itertools import combinations, compress
 from typing import NamedTuple
 
 import pandas as pd
+
+from gapso.problem.errors import InputError
 
 NEGLIGIBLE = 0.05  # of the evaluations, as a difference in help or effort
 
@@ -40,6 +42,27 @@ def unequal_terms(runs: pd.DataFrame, pairs: Iterable[tuple[str, str]] | None = 
             stacklevel=3,
         )
     return differences
+
+
+def is_one_machine(runs: pd.DataFrame) -> bool:
+    return "machine" not in runs or runs["machine"].nunique(dropna=False) <= 1
+
+
+def require_one_machine(runs: pd.DataFrame) -> None:
+    if not is_one_machine(runs):
+        machines = "; ".join(map(str, runs["machine"].unique()))
+        raise InputError(
+            f"these runs were timed on different machines ({machines}), so their times cannot be "
+            "compared. To time them all here, set GAPSO_PUBLISHED=0 and use a new store"
+        )
+
+
+def on_one_machine(runs: pd.DataFrame) -> pd.DataFrame:
+    """The most runs whose times can be compared: one machine's, where it has run every method."""
+    timed = runs[runs["cpu_seconds"].notna()]
+    methods = timed.groupby(["machine", "instance"])["method"].transform("nunique")
+    complete = timed[methods == runs["method"].nunique()]
+    return complete[complete["machine"].isin(complete["machine"].mode()[:1])]
 
 
 def _terms(runs: pd.DataFrame) -> _Terms:
