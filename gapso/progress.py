@@ -55,7 +55,7 @@ def _is_watched_in_a_cell() -> bool:
 
 def _terminal() -> Any:
     """A kernel sends `sys.stderr` to the cell, but its descriptor is still the terminal's."""
-    if "ipykernel" not in sys.modules:
+    if not hasattr(sys.stderr, "pub_thread"):
         return sys.stderr
     try:
         return open(sys.stderr.fileno(), "w", errors="replace", closefd=False)

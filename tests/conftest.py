@@ -18,4 +18,4 @@ def own_folder(tmp_path, monkeypatch):
 @pytest.fixture
 def nothing_is_computed(monkeypatch):
     """Fail at once where a published run is missing, and not after computing thousands."""
-    monkeypatch.setattr("gapso.runs.run.Run.job", lambda run: pytest.fail(f"{run.name} is missing"))
+    monkeypatch.setattr("gapso.runs.grid.outcome_of", lambda *run: pytest.fail(f"{run} is missing"))

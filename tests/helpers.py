@@ -1,5 +1,6 @@
 """Problems that the tests share, and an optimum that needs no solver."""
 
+import json
 import math
 import sys
 import time
@@ -8,6 +9,7 @@ from itertools import permutations
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from gapso import InputError, Instance, Solution
 from gapso.problem.instance import euclidean
@@ -131,3 +133,48 @@ def road_instance(seed, kind, no_road, customers=None):
         return Instance(f"{kind}{seed}", distance, time, *facts)
     except InputError:
         return None
+
+
+# A method as a student would write it in a notebook. The stores in the fixtures hold its runs.
+MINE = """
+import numpy as np
+import pandas as pd
+NOISE = 50
+def keys(search):
+    return search.instance.due[1:] + search.rng.normal(0, NOISE, search.instance.customers)
+def mine(search, *, improve=False):
+    while not search.done:
+        search.try_orders(1 + np.argsort(keys(search)), local_search=improve)
+def other(search):
+    return 1
+"""
+
+
+def defined(source):
+    exec(source, cell := {"__name__": "__main__"})
+    return cell["mine"]
+
+
+def tagged_cell(page, tag):
+    cells = json.loads((ROOT / "notebooks" / f"{page}.ipynb").read_bytes())["cells"]
+    (cell,) = [cell for cell in cells if tag in cell["metadata"].get("tags", [])]
+    return "".join(cell["source"])
+
+
+def runs_with(**distances):
+    """Each method's distances, a row of seeds for each instance. NaN is an infeasible run."""
+    return pd.DataFrame(
+        {
+            "instance": f"i{row}",
+            "method": method,
+            "seed": seed,
+            "feasible": distance > 0,
+            "distance": np.nan_to_num(distance, nan=1),
+            "vehicles": 5 - seed,
+            "gap": distance - 100,
+            "cpu_seconds": 1.0,
+        }
+        for method, rows in distances.items()
+        for row, seeds in enumerate(rows)
+        for seed, distance in enumerate(seeds)
+    )

@@ -1,5 +1,9 @@
+import re
+from types import SimpleNamespace
+
 import pytest
 
+from gapso import progress
 from gapso.progress import progress_bar
 
 
@@ -16,3 +20,14 @@ def test_a_bar_inside_another_is_silent():
     with progress_bar("outer", 2), progress_bar("inner", 2) as inner:
         inner.update()
         assert inner.disable and inner.n == 0
+
+
+@pytest.mark.parametrize(
+    ("count", "lines"), [(1000, ["996 runs to come, in about 33 minutes."]), (9, [])]
+)
+def test_a_long_wait_is_announced_once(count, lines, monkeypatch, capfd):
+    clock = SimpleNamespace(now=600, perf_counter=lambda: clock.now)
+    monkeypatch.setattr(progress, "time", clock)
+    for _ in progress.awaited(range(count), count, "run", "Ask for fewer."):
+        clock.now += 2
+    assert re.findall("gapso: (.*) Ask for fewer", capfd.readouterr().err) == lines

@@ -73,7 +73,7 @@ def test_a_wheel_works_away_from_the_checkout(tmp_path, monkeypatch):
         wheel.extractall("site")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
     script = (
-        "import gapso, pathlib; from gapso.book.build import lay_out, HOME;"
+        "import gapso, pathlib; from gapso.book.copies import lay_out, HOME;"
         "lay_out(pathlib.Path()); print(HOME, gapso.load('R101').customers,"
         "gapso.run('R101', replications=1).source[0])"
     )

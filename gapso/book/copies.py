@@ -27,10 +27,11 @@ def require_same_version(root: Path) -> None:
         return
     stamped = (root / STAMP).read_text("utf-8").strip() if (root / STAMP).exists() else None
     if stamped != gapso.__version__:
+        version = f"gapso {stamped}" if stamped else "an earlier gapso"
         raise InputError(
-            f"book/ and notebooks/ in {root} are from {f'gapso {stamped}' if stamped else 'an earlier gapso'}, and "
-            f"this is {gapso.__version__}. Rename both folders, run `gapso book` for a new copy, and "
-            "carry your edits over; gapso-runs/ can stay. CHANGELOG.md says what has moved"
+            f"book/ and notebooks/ in {root} are from {version}, and this is {gapso.__version__}. "
+            "Rename both folders, run `gapso book` for a new copy, and carry your edits over; "
+            "gapso-runs/ can stay. CHANGELOG.md says what has moved"
         )
 
 
@@ -41,7 +42,11 @@ def lay_out(root: Path) -> None:
     sources = [path for part in ("book", "notebooks") for path in (HOME / part).rglob("*")]
     for source in sorted(sources):  # so that an interrupted copy has its stamp before its contents
         relative = source.relative_to(HOME)
-        if source.is_file() and not OUTPUTS & set(relative.parts) and not (root / relative).exists():
+        if (
+            source.is_file()
+            and not OUTPUTS & set(relative.parts)
+            and not (root / relative).exists()
+        ):
             (root / relative).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(source, root / relative)
             copied += 1

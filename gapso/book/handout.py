@@ -74,6 +74,6 @@ def _without_solutions(source: Path, handed: set[str]) -> str:
 
 
 def _is_for_an_answer(cell: nbformat.NotebookNode) -> bool:
-    """A stub, or the empty cell that older notebooks have in its place."""
+    """A stub, or an empty cell in its place."""
     is_empty = cell["cell_type"] == "code" and not cell["source"].strip()
     return is_empty or "answer" in cell["metadata"].get("tags", [])

@@ -57,7 +57,9 @@ class Account:
                 "computed now; only the timed benchmarks are stored. It is not the study."
             )
         if self.build.overrides:
-            changed = ", ".join(f"`{name} = {value}`" for name, value in self.build.overrides.items())
+            changed = ", ".join(
+                f"`{name} = {value}`" for name, value in self.build.overrides.items()
+            )
             remarks.append(f"**Built with other parameters:** {changed}.")
         if self.build.keep_runs:
             remarks.append(f"**{KEPT}**".replace("--keep-runs", "`--keep-runs`"))
@@ -98,8 +100,8 @@ class Account:
         sections = [
             "# Provenance",
             self.notice(),
-            f"This book was built on {time.strftime('%Y-%m-%d')} with the profile `{self.build.profile}`"
-            f"{fresh}. Its notebooks ran for {seconds:,.0f} seconds.",
+            f"This book was built on {time.strftime('%Y-%m-%d')} with the profile "
+            f"`{self.build.profile}`{fresh}. Its notebooks ran for {seconds:,.0f} seconds.",
             f"- Hardware: {machine['hardware']}.\n- Software: {machine['versions']}.",
             "## Runs",
             self.summary(),

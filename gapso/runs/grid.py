@@ -26,7 +26,9 @@ from gapso.runs.table import table_of
 from gapso.runs.workers import numbered
 from gapso.solving import budget, compile_kernels, starting_routes
 
-SHORTER = "Fewer instances, replications or evaluations make it shorter, and finished runs are kept."
+SHORTER = (
+    "Fewer instances, replications or evaluations make it shorter, and finished runs are kept."
+)
 
 
 def run(

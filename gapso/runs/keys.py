@@ -3,7 +3,7 @@
 Users' stores are found by these keys, so nothing here may change what it gives.
 """
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -12,7 +12,6 @@ import numpy as np
 from gapso.methods import Method, is_ours, with_defaults
 from gapso.methods.checks import name_of
 from gapso.problem.instance import Instance
-from gapso.problem.objectives import RouteCost
 from gapso.runs import pickles
 from gapso.runs.store import digest
 
@@ -42,7 +41,9 @@ class Setting:
     ) -> None:
         self.method, self.parameters, self.evaluations = method, parameters, evaluations
         self.name = name_of(method) if is_ours(method) else f"own {name_of(method)}"
-        self.plain = {name: _as_data(value) for name, value in parameters.items() if _is_plain(value)}
+        self.plain = {
+            name: _as_data(value) for name, value in parameters.items() if _is_plain(value)
+        }
         self.functions = functions
 
     @cached_property
@@ -100,14 +101,10 @@ def hash_of_functions(method: Method, parameters: dict[str, Any]) -> str | None:
 def _is_plain(value: object) -> bool:
     if isinstance(value, tuple | list):
         return all(map(_is_plain, value))
-    if isinstance(value, RouteCost):
-        return value.function is None
     return isinstance(_as_data(value), bool | str | int | float | None)
 
 
 def _as_data(value: Any) -> Any:
-    if isinstance(value, RouteCost):
-        return asdict(value)
     return value.item() if isinstance(value, np.generic) else value
 
 

@@ -85,7 +85,9 @@ def _under_former_key(run: Run, working: WorkingStore) -> Record | None:
     return record if record and "release" not in record else None
 
 
-def _replayed(earlier: dict[Run, Found], working: WorkingStore, compute: Compute) -> dict[Run, Found]:
+def _replayed(
+    earlier: dict[Run, Found], working: WorkingStore, compute: Compute
+) -> dict[Run, Found]:
     """One run speaks for those of its instance, setting and code. If it agrees, they get today's
     stamp, so that it is repeated only once."""
     groups: dict[tuple, list[Run]] = {}
@@ -112,7 +114,9 @@ def _point_out(doubtful: dict[Run, Found], keep_runs: bool) -> None:
             f"since a function may read anything; {option} would use what is stored"
         )
     if outdated := {run: found for run, found in doubtful.items() if not run.has_functions}:
-        files = {file for method in {run.method for run in outdated} for file in stamps.edits(method)}
+        files = {
+            file for method in {run.method for run in outdated} for file in stamps.edits(method)
+        }
         files.update(file for found in outdated.values() for file in found.record.get("edits", ()))
         change = "the solver has changed" + (f" ({', '.join(sorted(files))})" if files else "")
         count = counted(len(outdated), "stored run")

@@ -125,7 +125,11 @@ def outcome_of(setting: Setting, seed: int, instance: Instance) -> Record:
     """What a worker does. The instance comes last, since it travels by itself."""
     try:
         result = solve(
-            instance, setting.method, seed=seed, evaluations=setting.evaluations, **setting.parameters
+            instance,
+            setting.method,
+            seed=seed,
+            evaluations=setting.evaluations,
+            **setting.parameters,
         )
     except Exception as error:
         error.add_note(f"That was {name_of(setting.method)} on {instance.name}, seed {seed}.")

@@ -14,7 +14,7 @@ import warnings
 import zlib
 from collections import Counter
 from collections.abc import Iterable
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -101,7 +101,9 @@ class PublishedStore:
     def confirmations(self) -> dict[str, Record]:
         """For each method, the `code` that its runs stand for, its `files`, and how we know."""
         try:
-            return dict(json.loads(self._confirmed.read_bytes())) if self._confirmed.exists() else {}
+            return (
+                dict(json.loads(self._confirmed.read_bytes())) if self._confirmed.exists() else {}
+            )
         except ValueError:
             raise InputError(f"{self._confirmed} is damaged; restore it, or delete it") from None
 

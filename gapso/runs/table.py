@@ -3,16 +3,14 @@
 from collections.abc import Callable, Hashable
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from gapso.methods.checks import name_of
 from gapso.problem.catalogue import class_of
-from gapso.problem.records import recognise, record
 from gapso.problem.objectives import name_of_objective
+from gapso.problem.records import recognise, record
 from gapso.runs.lookup import Found
 from gapso.runs.run import Run
-from gapso.solving import Result
 
 NAN, NOT_RECORDED = float("nan"), "not recorded"
 
@@ -20,7 +18,10 @@ NAN, NOT_RECORDED = float("nan"), "not recorded"
 def table_of(grid: list[tuple[str, Run]], found: dict[str, Found]) -> pd.DataFrame:
     """`found` holds what there is for each run, by its key."""
     runs = [run for _, run in grid]
-    aims, moves = _names(runs, "objective", name_of_objective), _names(runs, "local_search", name_of)
+    aims, moves = (
+        _names(runs, "objective", name_of_objective),
+        _names(runs, "local_search", name_of),
+    )
     rows = [_row(label, run, found[run.key], aims) for label, run in grid]
     for row, run in zip(rows, runs, strict=True):
         if callable(move := run.setting.parameters.get("local_search")):

@@ -8,7 +8,16 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from gapso.problem.errors import require_choice
-from gapso.study.statistics import BETTER, WORSE, cost_after, costs, gap_after, objective_of, per_instance, with_gaps
+from gapso.study.statistics import (
+    BETTER,
+    WORSE,
+    cost_after,
+    costs,
+    gap_after,
+    objective_of,
+    per_instance,
+    with_gaps,
+)
 from gapso.study.style import BLUE, GREY, INK, look, verbatim
 
 
@@ -64,7 +73,9 @@ def convergence(axes: Axes, runs: pd.DataFrame) -> None:
     axes.set_xlim(right=1.1 * runs["evaluations"].max(), left=axes.dataLim.x0.clip(1, 10) / 1.1)
     log_scale(axes, "x", (1, 3))
     means = {"distance": "mean gap (%)", "vehicles": "mean number of vehicles"}
-    axes.set(xlabel="evaluations", ylabel=means.get(objective, f"mean cost:\n{verbatim(objective)}"))
+    axes.set(
+        xlabel="evaluations", ylabel=means.get(objective, f"mean cost:\n{verbatim(objective)}")
+    )
     if objective == "distance":
         axes.set_ylim(bottom=min(0, runs["gap"].min()))
     axes.grid()
@@ -115,7 +126,14 @@ def intervals(
         text = f"{entry[value]:z.{0 if abs(entry[value]) >= 20 else digits}f}"
         if not np.isfinite(entry[value]):
             text = "–"
-            axes.text(0.02, row, _failures(entry), transform=axes.get_yaxis_transform(), va="center", size=9)
+            axes.text(
+                0.02,
+                row,
+                _failures(entry),
+                transform=axes.get_yaxis_transform(),
+                va="center",
+                size=9,
+            )
         axes.annotate(  # in a column of their own, since at a line's end they read as its limit
             text.replace("-", "−"),
             (1, row),

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gapso.problem.solution import Solution
 from gapso.study import tables
-from gapso.study.experiments import INTEGER, Evidence, label, rival_label
+from gapso.study.experiments import INTEGER, Evidence, rival_label
 from gapso.study.readings import (
     CONSTANT,
     NO_CROSSOVER,
@@ -17,6 +17,7 @@ from gapso.study.readings import (
     READINGS,
     RIVALS,
     SAME_ITERATIONS,
+    label,
 )
 from gapso.study.statistics import (
     BETTER,
@@ -26,9 +27,10 @@ from gapso.study.statistics import (
     paired_tests,
     seconds_to_common_quality,
 )
+from gapso.study.terms import on_one_machine
 
 HOLDS, OPPOSITE, BOTH_WAYS = "holds", "the opposite", "both ways"
-OPEN, UNTESTED = "could not tell", "too few instances"
+OPEN, UNTESTED = "could not tell", "too few runs"
 PRINTED, PRINTED_RUNS = "printed", 10
 SLOWDOWN = 3  # a kind guess for the article's Pentium 4, against the processor of our runs
 
@@ -52,7 +54,13 @@ def against(runs: pd.DataFrame, other: str, measure: str = "gap") -> pd.DataFram
     names = [name for name in READINGS if label(name) in present]
     pairs = [(label(name), _label_of(other, name)) for name in names]
     chosen = runs[runs["method"].isin(np.ravel(pairs))]
-    return paired_tests(chosen, pairs, measure).set_axis(pd.Index(names, name="reading"))
+    # A run that ends within its first population has no diversity to measure.
+    unmeasured = chosen.loc[chosen[measure].isna() & chosen["feasible"], "method"]
+    chosen = chosen.assign(**{measure: chosen[measure].fillna(0)})
+    tests = paired_tests(chosen, pairs, measure)
+    lacking = [not set(unmeasured).isdisjoint(pair) for pair in pairs]
+    tests.loc[lacking] = np.nan
+    return tests.set_axis(pd.Index(names, name="reading"))
 
 
 def measured(runs: pd.DataFrame) -> pd.DataFrame:
@@ -99,7 +107,7 @@ def _untested() -> pd.Series:
 
 def _printed_instances(runs: pd.DataFrame) -> pd.DataFrame:
     """The complete algorithm's runs on the instances for which something is printed."""
-    solomon = (runs["group"] != "other") & runs["instance"].isin(tables.reference().index)
+    solomon = runs["group"].isin(tables.CLASSES) & runs["instance"].isin(tables.reference().index)
     return runs[solomon & runs["method"].isin([label(name) for name in READINGS])]
 
 
@@ -134,8 +142,10 @@ def in_the_printed_time(runs: pd.DataFrame, slowdown: float = 1) -> pd.Series:
 
 def _in_time(evidence: Evidence, slowdown: float = 1) -> pd.Series:
     runs = _printed_instances(evidence.grid)
+    if runs.empty:
+        return _untested()
     gaps = in_the_printed_time(runs, slowdown)
-    return _level(runs.assign(gap=gaps, feasible=gaps.notna()))
+    return _level(runs.assign(gap=gaps, feasible=np.isfinite(gaps)))
 
 
 def _matches(evidence: Evidence) -> pd.Series:
@@ -190,7 +200,7 @@ def _hastens(evidence: Evidence) -> pd.Series:
 
 
 def _lighter(evidence: Evidence) -> pd.Series:
-    return _combined(somewhere, against(evidence.twins, INTEGER, "cpu_seconds"))
+    return _combined(somewhere, against(evidence.integer_controls, INTEGER, "cpu_seconds"))
 
 
 def _diverse(evidence: Evidence, measure: str) -> pd.Series:
@@ -209,6 +219,18 @@ def _not_premature(evidence: Evidence) -> pd.Series:
     return _combined(somewhere, *tests)
 
 
+def _timed(rule: Callable[[Evidence], pd.Series]) -> Callable[[Evidence], pd.Series]:
+    """A rule that sees only runs whose times can be compared."""
+
+    def on_comparable_runs(evidence: Evidence) -> pd.Series:
+        grid, controls = on_one_machine(evidence.grid), on_one_machine(evidence.integer_controls)
+        if grid.empty or controls.empty:
+            return _untested()
+        return rule(evidence._replace(grid=grid, integer_controls=controls))
+
+    return on_comparable_runs
+
+
 def _helps(other: str) -> Callable[[Evidence], pd.Series]:
     return partial(_at_either_budget, other=other)
 
@@ -220,17 +242,19 @@ CLAIMS = {
     "pso": Claim("Shorter routes than the other swarm", "5.3", _helps("pso")),
     "aco": Claim("Shorter routes than the ant colony", "5.3", _helps("aco")),
     "vehicles": Claim("The fewest vehicles of the four", "5.3.2", _fewest_vehicles),
-    "time": Claim("The printed quality in the printed time", "5.3.3", _in_time),
+    "time": Claim("The printed quality in the printed time", "5.3.3", _timed(_in_time)),
     "slow": Claim(
         f"The same, on a clock {SLOWDOWN} times slower",
         "5.3.3",
-        partial(_in_time, slowdown=SLOWDOWN),
+        _timed(partial(_in_time, slowdown=SLOWDOWN)),
     ),
-    "fastest": Claim("The fastest of the four to converge", "5.3.3", _fastest),
-    "cheapest": Claim("The least time of the four for a run", "5.3.3", _cheapest),
-    "encoding": Claim("Real keys cost less time than integers", "abstract, 4.1, 6", _lighter),
+    "fastest": Claim("The fastest of the four to converge", "5.3.3", _timed(_fastest)),
+    "cheapest": Claim("The least time of the four for a run", "5.3.3", _timed(_cheapest)),
+    "encoding": Claim(
+        "Real keys cost less time than integers", "abstract, 4.1, 6", _timed(_lighter)
+    ),
     "inertia": Claim("Falling inertia beats an undamped swarm", "4.2", _helps(NO_INERTIA)),
-    "hastens": Claim("Falling inertia converges before that swarm", "4.2, 6", _hastens),
+    "hastens": Claim("Falling inertia converges before that swarm", "4.2, 6", _timed(_hastens)),
     "schedule": Claim("Falling inertia beats a constant one", "4.2", _helps(CONSTANT)),
     "crossover": Claim("Crossover helps, at equal evaluations", "5.3.4", _helps(NO_CROSSOVER)),
     "iterations": Claim("Crossover helps, at equal iterations", "5.3.4", _at_equal_iterations),

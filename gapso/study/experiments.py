@@ -1,11 +1,14 @@
 """The grids of runs behind the verdict. Several notebooks ask for the same ones."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import pandas as pd
 
-from gapso.study.notebook import Study
+from gapso.files.loading import load_all
+from gapso.problem.instance import Instance
+from gapso.study.notebook import Study, named_by_their_numbers
 from gapso.study.readings import (
     CLOSEST_HELPED,
     READINGS,
@@ -13,15 +16,16 @@ from gapso.study.readings import (
     Settings,
     best_form,
     best_in_tuning,
+    label,
     rivals,
     stronger_half,
 )
-from gapso.study.readings import label as label
 from gapso.study.statistics import per_instance
 
 # Times the budget, without and with local search, which makes an evaluation dearer.
 LONG = {False: 50, True: 10}
 INTEGER = "integer keys"
+SMALLER_SET = "C104 C204 R101 R104 R109 R201 R205 R210 RC101 RC105 RC202 RC207".split()
 
 
 class Evidence(NamedTuple):
@@ -31,11 +35,6 @@ class Evidence(NamedTuple):
     long: pd.DataFrame  # the stronger half and the rivals, at the long budgets, on fewer instances
     integer_controls: pd.DataFrame  # each reading beside the same swarm on integer keys
     extra_seeds: pd.DataFrame | None = None  # for the two contests of chapter 5
-
-    @property
-    def twins(self) -> pd.DataFrame:
-        """What released notebooks call `integer_controls`."""
-        return self.integer_controls
 
     @property
     def contests(self) -> pd.DataFrame:
@@ -49,11 +48,21 @@ def rival_label(reading: str, rival: str) -> str:
 
 
 def mean_gaps(grid: pd.DataFrame) -> pd.Series:
-    """For each label. One that leaves an instance unsolved has no mean."""
+    """For each label; infinite if one of its runs failed."""
     return per_instance(grid).mean(skipna=False)
 
 
-def gather(study: Study, long_instances: object, replications: int = 0) -> Evidence:
+def smaller_set(study: Study, chosen: object = None) -> list[Instance]:
+    """The instances for the dear experiments: those `chosen`, or at most twelve of the study's."""
+    if chosen is not None:
+        return named_by_their_numbers(load_all(chosen))
+    by_name = {instance.name: instance for instance in study.instances}
+    if by_name.keys() >= set(SMALLER_SET):
+        return [by_name[name] for name in SMALLER_SET]
+    return study.instances[:: math.ceil(len(by_name) / len(SMALLER_SET))]
+
+
+def gather(study: Study, long_instances: list[Instance], replications: int = 0) -> Evidence:
     """With more `replications` than the study has, two contests get the rest as well."""
     parts = grid(study), long(study, long_instances), integer_controls(study, long_instances)
     more = replications - study.replications

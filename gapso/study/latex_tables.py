@@ -9,7 +9,12 @@ import numpy as np
 import pandas as pd
 from docutils.utils.math.unichar2tex import uni2tex_table
 
-HEADINGS = {"gap": "gap (%)", "cpu_seconds": "CPU s", "rank_biserial": "r", "rival_failed": "rival failed"}
+HEADINGS = {
+    "gap": "gap (%)",
+    "cpu_seconds": "CPU s",
+    "rank_biserial": "r",
+    "rival_failed": "rival failed",
+}
 MISSING = "--"
 ESCAPES = {
     **{special: f"\\{special}" for special in "#$%&_{}"},

@@ -3,6 +3,7 @@
 import ast
 import random
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import matplotlib as mpl
@@ -11,11 +12,15 @@ from IPython import get_ipython
 
 from gapso.bounds.column_generation import Bound
 from gapso.files.loading import load_all
-from gapso.problem.errors import InputError, require_number, unknown
+from gapso.problem.catalogue import class_of
+from gapso.problem.errors import InputError, counted, require_number, unknown
 from gapso.problem.instance import Instance
-from gapso.runs.grid import Methods, complete, plan
-from gapso.runs.lookup import keeps_runs, replay
-from gapso.runs.run import Run
+from gapso.problem.records import recognise
+from gapso.progress import say
+from gapso.runs.grid import complete, plan
+from gapso.runs.labels import Methods
+from gapso.runs.lookup import keeps_runs
+from gapso.runs.run import Run, same_outcome
 from gapso.runs.store import WorkingStore, default_folder, published_store
 from gapso.study import bounds, show
 from gapso.study.ledger import in_a_build, note, replays_of, sources_of
@@ -24,6 +29,7 @@ from gapso.study.style import RC
 from gapso.study.terms import UnequalTermsWarning
 
 REPLAYS = 3  # on a page, one for each grid, to notice a library that computes otherwise
+FEWEST_UNITS = 6  # with fewer, not even a clean sweep has a p below 0.05
 QUICK = 2.0  # CPU seconds, the most that a replay should take
 INJECTED = "# Parameters\n"  # how papermill begins the cell that it adds
 _SHOW_ANY_WARNING = warnings.showwarning
@@ -98,6 +104,38 @@ def fewer(replications: int, at_most: int) -> int:
     return min(replications, at_most)
 
 
+def named_by_their_numbers(instances: list[Instance]) -> list[Instance]:
+    """Pages look instances up by name, in the article's tables too. So the names must be true."""
+    named: list[Instance] = []
+    for instance in instances:
+        name, rounding = recognise(instance) or (instance.name, None)
+        if rounding != "none" or name in (each.name for each in named):
+            is_borrowed = class_of(instance.name.upper()) != "other"
+            name = f"{instance.name} (yours)" if is_borrowed else instance.name
+        if name != instance.name:
+            show.text(
+                f"*Going by its numbers, this page calls {show.listed([instance.name])} {name}.*"
+            )
+        named.append(instance if name == instance.name else replace(instance, name=name))
+    return named
+
+
+def sum_up(scope: str = "") -> None:
+    """Say which of the page's findings hold on its runs. `scope` says what those can show."""
+    held = [claim for claim, holds in show.FINDINGS.items() if holds]
+    missing = [claim for claim, holds in show.FINDINGS.items() if not holds]
+    if not missing:
+        if held:
+            show.text("*Each finding on this page was checked against these runs, and holds.*")
+        return
+    lines = ["**These runs and the book's findings**", ""]
+    for heading, claims in (("They show", held), ("They do not show", missing)):
+        if claims:
+            lines += [f"{heading}:", "", *(f"- that {claim}" for claim in claims), ""]
+    lines.append(f"{scope} A finding that they do not show is not thereby refuted.".strip())
+    show.text("\n".join(f"> {line}".strip() for line in lines))
+
+
 class Study:
     """A notebook's settings, applied to each grid of runs that it asks for."""
 
@@ -111,7 +149,7 @@ class Study:
         scheduler: str | None = None,
     ) -> None:
         start()
-        self.instances = load_all(instances)
+        self.instances = named_by_their_numbers(load_all(instances))
         self._settings: dict[str, Any] = {
             "instances": self.instances,
             "replications": replications,
@@ -151,6 +189,7 @@ class Study:
                 "key": run.key,
                 "source": source,
                 "seed": run.seed,
+                "has_functions": run.has_functions,
                 "name": show.listed([run.name]),
                 "replay": replays.get(run.key),
             }
@@ -167,8 +206,12 @@ class Study:
         return bounds.bounds(instances, seconds, known, self._workers[0])
 
     def _replay(self, run: Run, source: str) -> bool:
-        same = replay(run, source, self._working, self._published)
+        """A stamp does not cover the libraries or the processor, so we look."""
+        store = self._published if self._published and source == "published" else self._working
+        record = store.get(run.key)
+        same = record is not None and same_outcome(record, run.compute())
         if not same:
+            say(f"{run.name} no longer gives its {source} result, though the code is the same")
             show.text(
                 f"> **Replay differs.** {show.listed([run.name])} no longer gives its {source} "
                 "result, so these numbers may be outdated. Rebuild with `gapso book --fresh`."
@@ -176,7 +219,8 @@ class Study:
         return same
 
     def account(self) -> None:
-        """Say where this page's runs came from."""
+        """Sum up the page's findings, and say where its runs came from."""
+        sum_up(self._scope())
         sources, replays = sources_of(self._entries), replays_of(self._entries)
         computed = list(sources.values()).count("computed")
         counts = {"computed just now": computed, "stored": len(sources) - computed}
@@ -186,3 +230,17 @@ class Study:
             sentences += f" Replays that differed: {differing}."
         if sources:
             show.text(f"*{sentences}*")
+
+    def _scope(self) -> str:
+        instances = len(self.instances)
+        size = (
+            f"These runs cover {counted(instances, 'instance')}, with "
+            f"{counted(self.replications, 'seed')} and {counted(self.evaluations, 'evaluation')}."
+        )
+        units, count = ("instances", instances) if instances > 1 else ("seeds", self.replications)
+        if count < FEWEST_UNITS:
+            return (
+                f"{size} A test needs {FEWEST_UNITS} {units} or more to tell any difference from "
+                "luck, and more still among several comparisons, so these runs show only means."
+            )
+        return f"{size} Few runs can miss a real difference, and another budget can reverse one."

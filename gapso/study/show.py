@@ -7,6 +7,7 @@ typesets it with a label that other pages link to.
 import base64
 import inspect
 import io
+import math
 import re
 from collections.abc import Iterable
 from html import escape
@@ -19,11 +20,12 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from gapso.files.export import to_csv
+from gapso.problem.errors import counted as counted
 from gapso.study.html_tables import STYLE, table_html, tabs_html
 from gapso.study.latex_tables import latex as latex
 from gapso.study.statistics import BETTER, UNDECIDED, WORSE
 
-NOT_CARRIED_OVER = "*What the published study found here does not carry over to these parameters.*"
+FINDINGS: dict[str, bool] = {}  # whether each claim on this page has held, for its summary
 
 
 def _publish(mime_type: str, content: str, **parts: str) -> None:
@@ -35,21 +37,28 @@ def text(markdown: str, name: str = "") -> None:
     _publish("text/markdown", _prose(markdown), kind="text", name=name)
 
 
-def finding(condition: object, sentence: str, otherwise: str, name: str = "") -> None:
+def finding(
+    condition: object, sentence: str, otherwise: str, name: str = "", *, claim: str = ""
+) -> None:
     """A written conclusion, shown only while its condition on the runs holds.
 
     `otherwise` gives the numbers and concludes nothing. A build of the published study fails if it
-    is needed.
+    is needed. `claim` says in a few words, without numbers, what the page's summary calls it.
     """
+    if claim:
+        FINDINGS[claim] = bool(condition)
     if condition:
         text(sentence, name)
     else:
-        prose = f"{_prose(otherwise)} {NOT_CARRIED_OVER}"
-        _publish("text/markdown", prose, kind="text", name=name, failed=_prose(sentence))
+        _publish(
+            "text/markdown", _prose(otherwise), kind="text", name=name, failed=_prose(sentence)
+        )
 
 
 def _prose(markdown: str) -> str:
-    return re.sub(r"(?<=\d) %", "\N{NO-BREAK SPACE}%", inspect.cleandoc(markdown))
+    """A mean over a failed run is infinite, and Python would print it as "inf %"."""
+    prose = re.sub(r"\binf %", "no finite mean (a run failed)", inspect.cleandoc(markdown))
+    return re.sub(r"(?<=\d) %", "\N{NO-BREAK SPACE}%", prose)
 
 
 def listed(items: Iterable[object], empty: str = "none") -> str:
@@ -67,7 +76,8 @@ def ranked(values: pd.Series, digits: int = 2, unit: str = " %") -> str:
     steps = []
     for value, equals in shown.groupby(shown):
         tie = "tied at " if len(equals) > 1 else ""
-        steps.append(f"{listed(equals.index)} ({tie}{value:.{digits}f}{unit})")
+        figure = f"{tie}{value:z.{digits}f}{unit}" if math.isfinite(value) else "with failed runs"
+        steps.append(f"{listed(equals.index)} ({figure})")
     return ", ".join(steps) or "empty"
 
 

@@ -93,7 +93,7 @@ def summary(runs: pd.DataFrame) -> pd.DataFrame:
     different machines are left empty.
     """
     runs, _ = _with_units(runs)
-    rows = {}
+    rows: dict[object, dict[str, Any]] = {}
     for method, own in runs.groupby("method", sort=False):
         gaps = _means(own, own["gap"], "unit")[method]
         row = rows[method] = {}
@@ -130,7 +130,7 @@ def compare(
 
         On each instance, the side that fails more often loses, and that ranks above any other
         loss. The mean difference is then infinite, or empty if each side has such a loss.
-        `infeasible` counts the failed runs; if there are any, `failed` and `rival_failed` say whose.
+        `infeasible` counts any failed runs, and then `failed` and `rival_failed` say whose.
 
         If two methods had different help, or spent different numbers of evaluations, a warning
         says so, and so does a further column, `unequal`.

@@ -30,6 +30,13 @@ METHOD_LOOKS = {
     "pyvrp": (INK, "v"),
     "pyvrp, tuned": (SKY, "^"),
 }
+VARIANT_LOOKS = {
+    "complete": (BLUE, "o"),
+    "no crossover": (RED, "v"),
+    "constant inertia": (SKY, "s"),
+    "no inertia": (INK, "^"),
+    "random": (GREY, "x"),
+}
 _SPARE_LOOKS = cycle([("#882255", "*"), ("#999933", "p"), (SKY, ">"), ("#332288", "h"), (INK, "<")])
 RC: Any = {
     "figure.figsize": (7.5, 4),

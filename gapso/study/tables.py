@@ -54,14 +54,17 @@ def table2(runs: pd.DataFrame) -> pd.DataFrame:
     column under its own name. A failed run makes the means infinite, and a further column counts
     those runs.
     """
-    columns, instances = {}, runs["instance"].unique()
+    columns: dict[tuple, pd.Series] = {}
+    instances = runs["instance"].unique()
     runs = runs.assign(cost=costs(runs), objective=objectives(runs))
     for method, own in runs.groupby("method", sort=False):
         measures = {"TD": own["distance"], "NV": own["vehicles"]}
         if (objective := objective_of(own)) != "distance":
             measures[f"{COST}{objective}"] = own["cost"]
         values = pd.DataFrame(measures).astype(float).where(own["feasible"], np.inf, axis=0)
-        best_first = np.lexsort([own["vehicles"], own["cost"].round(9 if objective != "distance" else 6)])
+        best_first = np.lexsort(
+            [own["vehicles"], own["cost"].round(9 if objective != "distance" else 6)]
+        )
         best = values.iloc[best_first].groupby(own["instance"].to_numpy()[best_first]).first()
         failed = (~own["feasible"]).groupby(own["instance"].to_numpy()).sum()
         average = values.groupby(own["instance"].to_numpy()).mean().mask(failed > 0, np.inf, axis=0)
@@ -152,7 +155,7 @@ def table4(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _groups(table: pd.DataFrame) -> list[str]:
-    """Of each row. Only a table that is not from runs, like the article's, is taken by its names."""
+    """Of each row. Only a table that is not from runs, like the article's, goes by its names."""
     known = table.attrs.get("groups", {})
     return [known.get(name) or class_of(name) for name in table.index]
 

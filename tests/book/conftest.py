@@ -5,7 +5,8 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from gapso.book import build
+import gapso
+from gapso.book import build, copies
 
 TINY = """
 from gapso.study import notebook, show
@@ -48,5 +49,7 @@ def tiny_study(tmp_path, monkeypatch):
     nbformat.write(
         new_notebook(cells=cells, metadata={"kernelspec": kernel}), home / "notebooks" / "one.ipynb"
     )
-    monkeypatch.setattr(build, "HOME", home)
+    (home / copies.STAMP).write_text(gapso.__version__)
+    for module in (build, copies):
+        monkeypatch.setattr(module, "HOME", home)
     return home

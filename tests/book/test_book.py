@@ -14,13 +14,12 @@ import pytest
 from helpers import FIXTURES, ROOT, refusal, wait_for
 
 import gapso
-from gapso.book import build, provenance, publish
+from gapso.book import build, copies, provenance, publish
 from gapso.book.execute import execute
 from gapso.book.repository import find_repository
 from gapso.book.typeset import link
 from gapso.cli import main
 from gapso.runs import store
-from gapso.runs.stamps import stamp
 from gapso.study import notebook
 from gapso.study.notebook import require_known_parameters
 
@@ -150,7 +149,7 @@ def test_the_page_that_compares_times_is_executed_first(tiny_study, monkeypatch)
         raise gapso.InputError(" ".join(source.stem for lane in lanes for source in lane))
 
     monkeypatch.setattr(build, "execute_lanes", stop)
-    build.lay_out(Path.cwd())
+    copies.lay_out(Path.cwd())
     for name in ("05_results", "06_conclusions"):
         Path("notebooks", f"{name}.ipynb").write_text(Path("notebooks/one.ipynb").read_text())
     Path("book/_toc.yml").write_text("chapters: [chapters/05_results, chapters/06_conclusions]")
@@ -161,7 +160,9 @@ def test_a_run_counts_as_computed_whichever_page_is_listed_first():
     for page, source in (("05", "stored"), ("06", "computed")):
         entry = {"key": "k", "source": source, "seed": 1, "name": "a run", "replay": None}
         Path(f"{page}.ledger").write_text(json.dumps(entry))
-    account = provenance.Account(Path.cwd(), ["05", "06"], "quick", False, {}, Path("runs"))
+    account = provenance.Account(
+        provenance.Build("quick", False, {}, False), Path.cwd(), ["05", "06"], Path("runs")
+    )
     assert "0 from the local store, 1 computed" in account.summary()
 
 
@@ -192,7 +193,7 @@ def test_a_build_that_keeps_runs_says_so_on_every_page_and_is_not_published(
     assert main(["book", "--fresh", "--keep-runs"]) == 2
 
 
-def test_a_replay_that_differs_is_reported_on_the_page_and_in_the_terminal(tiny_study, capsys):
+def test_a_replay_that_differs_is_reported_on_the_page_and_in_the_terminal(tiny_study, capfd):
     arguments = tiny_study / "notebooks" / "one.ipynb", Path("out.ipynb"), {}, Path.cwd()
     assert "Replay differs" not in prose(execute(*arguments))
     (path,) = Path("gapso-runs").iterdir()
@@ -200,29 +201,45 @@ def test_a_replay_that_differs_is_reported_on_the_page_and_in_the_terminal(tiny_
     record["routes"].reverse()  # as valid as before, but not what the code gives
     path.write_text(store.encode(record))
     assert "Replay differs" in prose(execute(*arguments))
-    assert "no longer gives its stored result" in capsys.readouterr().err
+    assert "no longer gives its stored result" in capfd.readouterr().err
 
 
-def test_publishing_replaces_the_runs_by_those_of_the_last_build(tmp_path, monkeypatch):
+def test_publishing_replaces_the_runs_and_keeps_the_times_of_one_machine(tmp_path, monkeypatch):
     chapters, published = tmp_path / "book" / "chapters", store.PublishedStore(tmp_path / "runs")
     (chapters / "parts").mkdir(parents=True)
     (tmp_path / "book" / "_static").mkdir()
-    record = {"key": "new", "instance": "R101", "seed": 1, "method": "ga", "code": stamp("ga")}
-    published.replace([record | {"key": "old", "method": "aco"}])
-    store.WorkingStore(tmp_path / "gapso-runs").put(record)
-    files = {"provenance.md": "", "one.ledger": json.dumps({"key": "new", "source": "computed"})}
-    files |= {"parts/notice.md": "quick", "parts/verdict.md": "new\n", "parts/figure-6-1.png": ""}
+    gapso.run("R101", "ga", replications=3, evaluations=5, jobs=1)
+    records = [store.decode(path.read_bytes(), "") for path in Path("gapso-runs").iterdir()]
+    store.WorkingStore(tmp_path / "gapso-runs").put(records[0] | {"machine": "another"})
+    published.replace([records[0] | {"key": "old", "method": "aco"}])
+    entries = [{"key": r["key"], "source": "computed", "has_functions": False} for r in records]
+    entries.append({"key": "own", "source": "computed", "has_functions": True})
+    files = {"provenance.md": "", "one.ledger": "\n".join(map(json.dumps, entries))}
+    files |= {"parts/verdict.md": "new\n", "parts/figure-6-1.png": ""}
     for name, text in files.items():
         (chapters / name).write_text(text)
     Path("README.md").write_text("<!-- verdict -->\nold\n<!-- /verdict -->")
     monkeypatch.setattr(publish, "HOME", tmp_path)
-    monkeypatch.setattr(publish, "note_as_published", lambda: None)
     monkeypatch.setattr(publish, "PublishedStore", lambda: published)
     assert "full study" in refusal(publish.publish, tmp_path)
-    (chapters / "parts" / "notice.md").write_text("")
-    assert publish.publish(tmp_path) == 1
-    assert store.PublishedStore(published.folder).records == {"new": record}
+    (chapters / provenance.PUBLISHABLE).touch()
+    assert publish.publish(tmp_path) == 3
+    monkeypatch.setattr(store, "_PUBLISHED_RUNS", again := store.PublishedStore(published.folder))
+    runs = gapso.run("R101", "ga", replications=3, evaluations=5)
+    assert set(runs["source"]) == {"published"} and again.counts == {"ga": 3}
+    assert runs["seed"][runs["cpu_seconds"].isna()].tolist() == [records[0]["seed"]]
     assert "\nnew\n" in Path("README.md").read_text()
+
+
+@pytest.mark.parametrize("version", [None, "1.9.0"])
+def test_a_copy_from_another_version_is_refused_and_left_as_it_is(version, capsys):
+    copies.lay_out(Path.cwd())
+    copies.lay_out(Path.cwd())
+    copies.STAMP.write_text(version) if version else copies.STAMP.unlink()
+    Path("notebooks/01_introduction.ipynb").unlink()
+    assert main(["book"]) == main(["handout", "class"]) == 2
+    assert capsys.readouterr().err.count("Rename both folders") == 2
+    assert not Path("notebooks/01_introduction.ipynb").exists()
 
 
 def test_mentions_become_links_but_code_and_formulas_do_not():

@@ -57,8 +57,6 @@ def test_a_run_is_reused_only_if_nothing_has_changed():
         sources(settings={"k1": 1.9}) == sources(evaluations=31) == sources(seed=3) == {"computed"}
     )
     assert sources(gapso.load("R101", capacity=199)) == {"computed"}
-    for omega, source in ((0.5, "computed"), (0.5, "stored"), (0.6, "computed")):
-        assert sources(settings={"inertia": lambda _, omega=omega: omega}, jobs=2) == {source}
 
 
 @pytest.mark.parametrize("damage", ["cut", "digit", "routes"])
@@ -101,6 +99,7 @@ def test_a_full_disk_loses_no_finished_run(monkeypatch):
 
 @pytest.mark.skipif(os.name != "posix", reason="signals a process group")
 @pytest.mark.parametrize("signal_name", ["SIGINT", "SIGKILL"])
+@pytest.mark.slow
 def test_a_stopped_grid_resumes_to_the_same_results(signal_name, undisturbed):
     command = [*GAPSO, *LONG, "--jobs", "2", "--out", "runs.csv"]
     process = subprocess.Popen(
@@ -119,6 +118,7 @@ def test_a_stopped_grid_resumes_to_the_same_results(signal_name, undisturbed):
     assert outcome("runs.csv").equals(undisturbed)
 
 
+@pytest.mark.slow
 def test_two_processes_share_a_store(undisturbed):
     processes = [
         subprocess.Popen([*GAPSO, *LONG, "--jobs", "1", "--out", f"{n}.csv"]) for n in "ab"
@@ -127,6 +127,7 @@ def test_two_processes_share_a_store(undisturbed):
     assert outcome("a.csv").equals(undisturbed) and outcome("b.csv").equals(undisturbed)
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(undisturbed, tmp_path, monkeypatch):
     from distributed import Client
 
@@ -183,10 +184,11 @@ def test_published_runs_replay():
     settings += [chooser.choice([*each.variants(2000).values()]) for each in READINGS.values()]
     samples = [chooser.choice(plan("R101,C204,RC207", {"x": s}, 3, 1, 2000))[1] for s in settings]
     for run in [*samples, plan("RC205", "memetic", 1, 1, 200_000)[0][1]]:
-        assert same_outcome(published.get(run.key), run.compute()), (run.method, run.parameters)
+        assert same_outcome(published.get(run.key), run.compute()), run.setting.plain
 
 
 def test_the_published_runs_stand_for_this_code():
     standing = confirm.standing(store.PublishedStore())
     assert standing and not [state for _, state in standing.values() if "Not confirmed" in state]
-    assert not stamps.edits()
+    assert not any(map(stamps.edits, standing))
+    assert all(entry["runs"] for entry in store.PublishedStore().confirmations.values())

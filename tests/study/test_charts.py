@@ -38,8 +38,8 @@ def test_a_label_is_shown_as_it_is_written(chart, runs):
 
 def test_a_gap_curve_runs_from_the_first_solutions_to_the_mean_gap(runs):
     axes, own = Figure().subplots(), runs[runs["method"] == LABELS[0]]
-    charts.gap_curve(axes, own, "evaluations", np.array([0, 20]))
-    charts.gap_curve(axes, own, "cpu_seconds", np.array([-1, 60]), floor=1000)
+    charts.curve(axes, own, "evaluations", np.array([0, 20]))
+    charts.curve(axes, own, "cpu_seconds", np.array([-1, 60]), floor=1000)
     by_evaluations, by_time = (line.get_xydata() for line in axes.lines)
     np.testing.assert_allclose(by_evaluations, [[0, np.nan], [20, own["gap"].mean()]])
     np.testing.assert_allclose(by_time, [[-1000, np.nan], [60_000, 1000]])

@@ -5,15 +5,15 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import refusal
+from helpers import refusal, tagged_cell
 
 import gapso
 from gapso.methods.population import Diversity
 from gapso.methods.result import Improvement
-from gapso.study import claims, findings, readings, tables, tuning
+from gapso.study import claims, readings, tables
 from gapso.study.claims import BOTH_WAYS, HOLDS, OPEN, OPPOSITE, UNTESTED
-from gapso.study.experiments import INTEGER, Evidence, label, rival_label
-from gapso.study.readings import READINGS, VARIANTS
+from gapso.study.experiments import INTEGER, Evidence, rival_label
+from gapso.study.readings import READINGS, VARIANTS, label
 
 NAMES = list(tables.reference().index[:30:2])
 OTHERS = [label(name, variant) for name in READINGS for variant in (*VARIANTS[1:], INTEGER)]
@@ -38,7 +38,9 @@ def made_up(edge, instances=NAMES, seeds=1):
                 + (1 - lead / 2, best[instance], result)
             )
     columns = "instance group method seed feasible distance vehicles gap evaluations cpu_seconds"
-    return pd.DataFrame(rows, columns=[*columns.split(), "reference", "result"])
+    return pd.DataFrame(rows, columns=[*columns.split(), "reference", "result"]).assign(
+        machine="one"
+    )
 
 
 @pytest.fixture(scope="module")
@@ -58,16 +60,10 @@ def test_each_rule_can_come_out_each_way(claim, mixed):
     assert outcomes.tolist() == [HOLDS, OPPOSITE, OPEN]
 
 
-def test_the_headlines_of_released_notebooks_give_the_outcomes(mixed):
-    text = findings.headlines(*mixed)
-    assert "could not tell: 14" in text and "holds: 1" in text and "the opposite: 1" in text
-
-
 def test_too_few_instances_decide_no_comparison():
     runs = made_up(lambda name, row: 1, NAMES[:3])
-    outcomes = claims.judge(evidence := Evidence(runs, runs, runs))
+    outcomes = claims.judge(Evidence(runs, runs, runs))
     assert (outcomes.drop("matches") == UNTESTED).all(axis=None)
-    assert "too few" in findings.headlines(evidence, outcomes)
 
 
 def test_a_longer_run_can_rescue_a_level_or_contradict_a_comparison():
@@ -83,12 +79,6 @@ def test_further_seeds_count_against_the_rivals_alone():
     assert set(claims.CLAIMS["pso"].rule(evidence._replace(extra_seeds=None))) == {OPEN}
     assert set(claims.CLAIMS["pso"].rule(evidence)) == {HOLDS}
     assert set(claims.CLAIMS["inertia"].rule(evidence)) == {OPEN}
-
-
-def test_a_tally_counts_both_sides():
-    outcomes = pd.Series([HOLDS, HOLDS, BOTH_WAYS, OPPOSITE, OPEN])
-    words = "helps under 3 of 5 readings, and hurts under 2"
-    assert findings.tally(outcomes, "helps", "hurts") == words
 
 
 def test_a_slower_clock_can_lose_the_printed_quality():
@@ -126,34 +116,22 @@ def test_the_expected_iterations_are_those_of_a_run(mate, meaning):
     assert max(seen) - 1 == pytest.approx(readings.iterations(settings, 6000), rel=0.02)
 
 
+def test_times_from_two_machines_decide_nothing():
+    runs = made_up(lambda name, row: 1)
+    runs["machine"] = np.where(runs["method"].str.endswith("complete"), "quick", "slow")
+    evidence = Evidence(runs, runs, runs)
+    for claim in ("time", "fastest", "cheapest", "encoding", "hastens"):
+        assert set(claims.CLAIMS[claim].rule(evidence)) == {UNTESTED}
+
+
 def test_tuning_climbs_to_an_optimum_far_from_its_start():
-    def runner(methods):
-        (settings,) = methods.values()
-        gap = abs(np.log(settings["v_max"] / 30)) + abs(np.log(settings["swarm_size"] / 4))
-        gap += settings["mate"] == "best"
-        return pd.DataFrame([{"instance": "a", "feasible": True, "distance": 1, "gap": gap}])
-
-    tried = tuning.tune("split-weight", runner)
-    assert tuning.winner(tried)["settings"] == {"mate": "random", "v_max": 30, "swarm_size": 4}
-    assert not tuning.at_edge(tried) and tuning.at_edge(tried[:1]) == ["v_max", "swarm_size"]
-
-
-def test_the_second_climb_starts_where_the_first_ended_and_corrects_it():
-    asked = []
-
-    def runner(methods, replications=3):
-        [settings] = methods.values()
-        asked.append((replications, settings["swarm_size"]))
-        gap = abs(settings["swarm_size"] - (4 if replications == 1 else 8))
-        return pd.DataFrame([{"instance": "a", "feasible": True, "distance": 1, "gap": gap}])
-
-    assert tuning.winner(tuning.tune_twice("split-weight", runner))["settings"]["swarm_size"] == 8
-    assert next(size for replications, size in asked if replications == 3) == 4
-
-
-@pytest.mark.usefixtures("nothing_is_computed")
-def test_the_study_uses_the_winners_of_the_published_tuning():
-    assert tuning.published_winners() == readings.tuned()
+    exec(tagged_cell("E_tuning", "climb"), page := {})
+    ladders = {"a": SimpleNamespace(values=range(9)), "b": SimpleNamespace(values=("x", "y"))}
+    gaps = {}
+    while candidate := page["next_candidate"](ladders, {"a": 6, "b": "x"}, gaps):
+        a, b = candidate.values()
+        gaps[a, b] = abs(a - (3 if b == "x" else 1)) + (b == "x")  # so it takes a second round
+    assert min(gaps, key=gaps.get) == (1, "y") and (8, "x") not in gaps
 
 
 def test_a_misspelt_reading():

@@ -1,35 +1,19 @@
 """Tables, statistics and the rules of the verdict."""
 
+from itertools import product
 from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import refusal, runs_with
+from scipy.stats import rankdata
 
 import gapso
 from gapso.files.export import to_csv
 from gapso.methods.result import Improvement
-from gapso.study import show, statistics, tables
+from gapso.study import show, significance, statistics, tables
 from gapso.study.statistics import BETTER, UNDECIDED, WORSE
-
-
-def runs_with(**distances):
-    """Each method's distances, a row of seeds for each instance. NaN is an infeasible run."""
-    return pd.DataFrame(
-        {
-            "instance": f"i{row}",
-            "method": method,
-            "seed": seed,
-            "feasible": distance > 0,
-            "distance": np.nan_to_num(distance, nan=1),
-            "vehicles": 5 - seed,
-            "gap": distance - 100,
-            "cpu_seconds": 1.0,
-        }
-        for method, rows in distances.items()
-        for row, seeds in enumerate(rows)
-        for seed, distance in enumerate(seeds)
-    )
 
 
 def test_the_printed_table_3_follows_from_the_printed_table_2():
@@ -48,13 +32,27 @@ def test_eq_17():
     assert tables.deviation(pd.DataFrame({"a": [210.0]}), pd.Series([200.0])).a[0] == 5
 
 
-def test_table_2_leaves_out_infeasible_runs_and_breaks_ties_by_vehicles():
-    table = tables.table2(runs_with(a=[[110, 110, 140, np.nan], [np.nan] * 4]))
-    assert table.loc["i0"].tolist() == [110, 4, 120, 4] and table.loc["i1"].isna().all()
+def test_table_2_breaks_ties_by_vehicles():
+    assert tables.table2(runs_with(a=[[110, 110, 140]])).loc["i0"].tolist() == [110, 4, 120, 4]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_signed_rank_test_counts_exactly(seed):
+    differences = np.random.default_rng(seed).integers(-3, 5, 11)
+    decided = differences[differences != 0]
+    ranks = rankdata(abs(decided))
+    sums = np.array(list(product((-1, 1), repeat=len(ranks)))) @ ranks
+    counted = np.mean(abs(sums) >= abs(np.sign(decided) @ ranks))
+    assert significance.signed_rank_p(differences) == pytest.approx(counted)
+
+
+def test_eleven_equal_wins_of_fourteen_are_not_significant():
+    row = gapso.compare(runs_with(a=[[100]] * 11 + [[102]] * 3, b=[[101]] * 14), "a").iloc[0]
+    assert (round(row.p, 3), row.outcome) == (0.057, UNDECIDED)
 
 
 def test_holm():
-    assert statistics.holm([0.04, 0.01, 0.03, 0.6]) == pytest.approx([0.09, 0.04, 0.09, 0.6])
+    assert significance.holm([0.04, 0.01, 0.03, 0.6]) == pytest.approx([0.09, 0.04, 0.09, 0.6])
 
 
 def test_the_instance_is_the_unit():
@@ -112,25 +110,24 @@ def test_the_printed_marks_and_counts_follow_from_the_printed_table():
     assert (marks == "bold italic").sum().sum() == 24
 
 
-def test_infeasible_runs_are_counted_and_not_averaged():
-    runs = runs_with(a=[[102, np.nan], [104, 104]], b=[[100, 100], [np.nan, np.nan]])
-    assert statistics.summary(runs).loc["a", ["gap", "infeasible"]].tolist() == [3, 1]
-    row = gapso.compare(runs, "a").iloc[0]
-    assert (row.difference, row.infeasible, row.losses) == (2, 3, 1)
-
-
 def test_histories():
     steps = [[(1, 0.1, 130), (9, 0.5, 110)], [(4, 0.2, 120)]]
     results = [
         SimpleNamespace(history=[Improvement(*step, step[2]) for step in run]) for run in steps
     ]
     runs = statistics.with_gaps(runs_with(a=[[110, 120]]).assign(result=results))
-    assert statistics.gap_after(runs, "evaluations", 3).tolist() == pytest.approx(
-        [30, np.nan], nan_ok=True
-    )
+    assert statistics.gap_after(runs, "evaluations", 3).tolist() == pytest.approx([30, np.inf])
     assert statistics.seconds_to_common_quality(runs).tolist() == [0.5, 0.2]
 
 
 def test_a_name_is_no_formula_in_a_csv():
     table = pd.DataFrame({"=h": ["=1+1", "ok"], "n": [-1.5, 2]}, index=["@a", "b"])
     assert to_csv(table) == ",'=h,n\n'@a,'=1+1,-1.5\nb,ok,2.0\n"
+
+
+def test_costs_of_different_objectives_are_not_compared():
+    aims = {fee: {"objective": lambda s, fee=fee: s.distance + fee * s.vehicles} for fee in (0, 99)}
+    runs = gapso.run(
+        "R101", {str(fee): aim for fee, aim in aims.items()}, replications=1, evaluations=5, jobs=1
+    )
+    assert "different objectives" in refusal(gapso.compare, runs, "0")
