@@ -96,7 +96,7 @@ def performance_profile(axes: Axes, runs: pd.DataFrame) -> None:
     least = means.min(axis=1)
     above = means.sub(least, axis=0)
     excess = 100 * above.div(least.abs(), axis=0).mask(above == 0, 0)
-    widest = excess.to_numpy().max(where=np.isfinite(excess), initial=0)
+    widest = excess.to_numpy().max(where=np.isfinite(excess.to_numpy()), initial=0)
     margins = np.linspace(0, max(0.1, widest * 1.03), 400)
     for method, own in runs.groupby("method", sort=False):
         share = [100 * (excess[method] <= margin + 1e-9).mean() for margin in margins]

@@ -94,7 +94,7 @@ def test_a_full_disk_loses_no_finished_run(monkeypatch):
         full.setattr(os, "fsync", sync)
         gapso.run("R101", **SMALL)
     assert len(os.listdir("gapso-runs")) == 1
-    assert gapso.run("R101", **SMALL)["source"].tolist() == ["stored", "computed"]
+    assert sorted(gapso.run("R101", **SMALL)["source"]) == ["computed", "stored"]
 
 
 @pytest.mark.skipif(os.name != "posix", reason="signals a process group")

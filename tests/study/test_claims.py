@@ -130,7 +130,7 @@ def test_tuning_climbs_to_an_optimum_far_from_its_start():
     gaps = {}
     while candidate := page["next_candidate"](ladders, {"a": 6, "b": "x"}, gaps):
         a, b = candidate.values()
-        gaps[a, b] = abs(a - (3 if b == "x" else 1)) + (b == "x")  # so it takes a second round
+        gaps[a, b] = abs(a - (3 if b == "x" else 1)) + 3 * (b == "x")  # so it takes a second round
     assert min(gaps, key=gaps.get) == (1, "y") and (8, "x") not in gaps
 
 
