@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/installed
 NEW_ENOUGH := import sys; sys.exit(sys.version_info < (3, 11))
 
-.PHONY: book test browser-test lab lowest overheads lock venv
+.PHONY: book test slow-test browser-test lab lowest overheads lock venv
 
 book: $(READY)
 	$(BIN)/gapso book
@@ -13,6 +13,9 @@ test: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+slow-test: $(READY)
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m slow
 
 browser-test: $(READY)
 	$(BIN)/pytest -q -m browser tests/book/test_browser.py tests/book/test_explorer.py

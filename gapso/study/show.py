@@ -96,6 +96,7 @@ def standing(subject: str, outcomes: pd.Series) -> str:
 
 
 def figure(picture: Figure, number: str, caption: str, alt: str, *, folded: bool = False) -> None:
+    """A numbered figure with its caption. `alt` describes it to a reader who cannot see it."""
     _image(_png(picture), "png", number, caption, alt, folded)
 
 
