@@ -99,7 +99,7 @@ def flag(name: str, value: object) -> bool:
 
 
 def fewer(replications: int, at_most: int) -> int:
-    for name, value in (("replications", replications), ("ablation_replications", at_most)):
+    for name, value in (("replications", replications), ("the most replications", at_most)):
         require_number(name, value, 1, whole=True)
     return min(replications, at_most)
 
