@@ -46,3 +46,9 @@ def noted(source, **options):
             saved(source) if isinstance(source, str | bytes) else source, **options
         )
     return instance, "\n".join(str(note.message) for note in notes)
+
+
+def with_columns(headings, *cells):
+    """A depot and two customers, with further columns."""
+    rows = zip(("0,0,0", "3,4,1", "6,8,1"), cells, strict=True)
+    return f"capacity,9\nx,y,demand,{headings}\n" + "\n".join(map(",".join, rows))

@@ -18,6 +18,7 @@ from gapso.problem.solution import Solution
 from gapso.problem.timetable import faults
 
 INSTANCE = "a Solomon name such as R101, or a file (Solomon, VRPLIB, CSV, TSV or xlsx)"
+SCALES = {"dimacs": 10, "none": 1000}  # by which PyVRP makes whole numbers of the legs
 
 
 def problem_options() -> Parser:
@@ -31,13 +32,27 @@ def problem_options() -> Parser:
     add("--times", metavar="FILE", help="a matrix of travel times, in place of a speed")
     add("--windows", default="hard", metavar="HOW", help="hard, or soft: service may be late")
     add("--rounding", default="none", metavar="HOW", help="of legs: none, dimacs or round")
-    add("--encoding", metavar="NAME", help="the code page, if not Unicode, GBK or Windows-1252")
+    add("--encoding", metavar="NAME", help="the code page, if names come out garbled")
+    add(
+        "--column",
+        dest="columns",
+        action="append",
+        metavar="HEADING=MEANING",
+        help='what a heading means, as in "slot=time window" or floor=none; may be repeated',
+    )
     return parser
 
 
 def load_options(arguments: Namespace) -> dict[str, Any]:
     """The problem's options, as arguments for `load`."""
-    return {name: getattr(arguments, name) for name in vars(problem_options().parse_args([]))}
+    options = {name: getattr(arguments, name) for name in vars(problem_options().parse_args([]))}
+    columns = {}
+    for text in arguments.columns or []:
+        heading, _, meaning = text.rpartition("=")
+        if not heading:
+            raise InputError(f'--column must read like "slot=time window", not {text!r}')
+        columns[heading] = meaning
+    return options | {"columns": columns}
 
 
 def matrix_files(arguments: Namespace) -> list[str]:
@@ -78,21 +93,37 @@ def check(arguments: Namespace) -> int:
 
 def _rounding_remarks(solution: Solution, cost: str | None, arguments: Namespace) -> list[str]:
     """Published routes are often on time, and as short as they claim, only with rounded legs."""
-    if solution.feasible and (cost is None or _agrees(solution, cost)):
+    is_exact = cost is None or abs(solution.distance - float(cost)) <= 0.01
+    if solution.feasible and is_exact:
         return []
-    others = {name: Solution(other, solution.routes) for name, other in _other_roundings(arguments)}
-    for rounding, other in others.items():
-        if other.feasible and not solution.feasible and cost and _agrees(other, cost):
-            return [f"--rounding {rounding} makes it feasible at the file's own cost, {cost}"]
+    solutions = {arguments.rounding: solution}
+    solutions |= {
+        name: Solution(other, solution.routes) for name, other in _other_roundings(arguments)
+    }
+    cures = [name for name in solutions if solutions[name].feasible and not solution.feasible]
     remarks = [
-        f"--rounding {rounding} makes it feasible, at distance {other.distance:.2f}"
-        for rounding, other in others.items()
-        if other.feasible and not solution.feasible
-    ][:1]
-    if cost and not _agrees(solution, cost):
-        causes = (f"--rounding {name}" for name in others if _agrees(others[name], cost))
-        remarks.append(f"The file states {cost}, which {next(causes, 'no rounding')} gives")
-    return remarks
+        f"--rounding {name} makes it feasible, at distance {solutions[name].distance:.2f}"
+        for name in cures[:1]
+    ]
+    if cost is None:
+        return remarks
+    readings = [(name, 1) for name in solutions] + [
+        (n, SCALES[n]) for n in solutions if n in SCALES
+    ]
+    name, scale = min(readings, key=lambda r: abs(solutions[r[0]].distance - float(cost) / r[1]))
+    closest = solutions[name]
+    stated = (
+        cost if scale == 1 else f"{cost} ({float(cost) / scale:.10g} × {scale}, as PyVRP writes it)"
+    )
+    if not _agrees(closest, cost, scale):
+        name = min(solutions, key=lambda name: abs(solutions[name].distance - float(cost)))
+        nearest = f"--rounding {name} comes closest, at {solutions[name].distance:.2f}"
+        return [*remarks, f"The file states {cost}, which no rounding gives; {nearest}"]
+    if name in cures:
+        return [f"--rounding {name} makes it feasible at the file's own cost, {stated}"]
+    if closest is solution and scale == 1:
+        return remarks
+    return [*remarks, f"The file states {stated}, which --rounding {name} gives"]
 
 
 def _other_roundings(arguments: Namespace) -> Iterator[tuple[str, Instance]]:
@@ -106,7 +137,9 @@ def _other_roundings(arguments: Namespace) -> Iterator[tuple[str, Instance]]:
         yield rounding, instance
 
 
-def _agrees(solution: Solution, cost: str) -> bool:
+def _agrees(solution: Solution, cost: str, scale: int) -> bool:
     """To the digits that the file gives. Some authors cut off the hundredths."""
-    last_digit = 10 ** -len(cost.partition(".")[2])
-    return bool(abs(solution.distance - float(cost)) <= max(last_digit / 2, 0.01))
+    slack = max(10 ** -len(cost.partition(".")[2]) / 2, 0.01)
+    if scale == SCALES["none"]:  # each leg is rounded by itself
+        slack *= solution.instance.customers + solution.vehicles
+    return bool(abs(solution.distance * scale - float(cost)) <= slack)

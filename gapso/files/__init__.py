@@ -1,9 +1,9 @@
-"""Files as people save them. Every reader ends in `Sites`, from which `load` makes an instance.
+"""Files as people save them. A value is used only if we know what it means; otherwise we refuse.
 
-A table goes one way, and `sources.py` lists the steps:
+Every reader ends in `Sites`, from which `load` makes an instance. `sources.py` lists a table's way:
 
-    files → sheets → layout → columns → table → matrices, statements, unread
-    bytes   rows     header   fields    Sites   what the rest of the file adds
+    text → sheets → layout → columns → table, times → matrices, statements → legs
+    bytes  rows     header   fields    Sites          what the rest adds     distances and times
 
 A solution goes from `solution_file.py`, which finds its routes, to `stops.py`.
 """

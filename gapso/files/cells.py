@@ -1,4 +1,4 @@
-"""Numbers, angles and clock times as people type them."""
+"""Numbers, angles and dates as people type them."""
 
 import datetime
 import math
@@ -8,7 +8,6 @@ from collections.abc import Iterable
 
 from gapso.problem.errors import InputError
 
-CLOCK = re.compile(r"(\d{1,2})(?:[:h点]([0-5]\d)(?::([0-5]\d))?分?)?\s*(?:([ap])\.?m\.?)?", re.I)
 ANGLE = re.compile(  # 30.6°N, or 30° 36' 5" N
     r"(-?\d{1,3}(?:[.,]\d+)?) ?°? ?(?:([\d.]+)['′] ?)?(?:([\d.]+)(?:\"|′′|''))? ?([NSEW])?", re.I
 )
@@ -51,16 +50,16 @@ def identifier(cell: object) -> str:
 
 def is_number(cell: object) -> bool:
     """Whether a cell looks like a number or a time, whatever its marks mean."""
-    return bool(re.fullmatch(r"[+-]?[.,]?\d[\d\s.,:'’]*(e[+-]?\d+|[ap]m)?", _numeral(cell), re.I))
+    return bool(re.fullmatch(r"[+-]?[.,]?\d[\d\s.,:'’]*(e[+-]?\d+|[ap]m)?", numeral_of(cell), re.I))
 
 
-def _numeral(cell: object) -> str:
+def numeral_of(cell: object) -> str:
     return unicodedata.normalize("NFKC", text_of(cell)).replace("−", "-").lstrip("'")
 
 
 def decimal_mark(cells: Iterable[object], default: str | None) -> str | None:
     """The decimal mark that a table's numbers reveal; None if they disagree."""
-    marks, numerals = set(), [_numeral(cell) for cell in cells if isinstance(cell, str)]
+    marks, numerals = set(), [numeral_of(cell) for cell in cells if isinstance(cell, str)]
     if not any("." in numeral for numeral in numerals):
         default = None  # nothing shows whether "1,234" has decimals
     for numeral in numerals:
@@ -74,7 +73,7 @@ def decimal_mark(cells: Iterable[object], default: str | None) -> str | None:
 
 def read_number(cell: object, what: str, mark: str | None = ".") -> float:
     require_calculated([cell])
-    numeral = _numeral(cell)
+    numeral = numeral_of(cell)
     if not numeral:
         raise InputError(f"{what} is missing")
     if isinstance(cell, str):
@@ -96,7 +95,7 @@ def read_number(cell: object, what: str, mark: str | None = ".") -> float:
 
 def read_degrees(cell: object, what: str, limit: int) -> float:
     """No angle reaches a thousand, so any mark in it is a decimal one."""
-    if angle := ANGLE.fullmatch(_numeral(cell)):
+    if angle := ANGLE.fullmatch(numeral_of(cell)):
         parts = [read_number((part or "0").replace(",", "."), what) for part in angle.groups()[:3]]
         value = abs(parts[0]) + parts[1] / 60 + parts[2] / 3600
         value *= -1 if angle[1].startswith("-") or (angle[4] or "N") in "SWsw" else 1
@@ -120,31 +119,15 @@ def read_date(cell: object) -> datetime.datetime | None:
         return None
 
 
-def read_clock(cell: object, day: datetime.date | None = None) -> float | None:
-    """Minutes since midnight, or None if the cell is no clock time. Dates count from `day`."""
-    if isinstance(cell, datetime.timedelta):
-        return cell.total_seconds() / 60
-    if moment := read_date(cell):
-        days = (moment.date() - (day or moment.date())).days
-        return 1440 * days + moment.hour * 60 + moment.minute + moment.second / 60
-    match = CLOCK.fullmatch(_numeral(cell).removeprefix("0 days "))
-    if not match or not (match[2] or match[4]):
-        return None
-    hours, minutes, seconds = (int(part or 0) for part in match.groups()[:3])
-    if match[4]:
-        if not 1 <= hours <= 12:
-            return None
-        hours = hours % 12 + (12 if match[4].lower() == "p" else 0)
-    return hours * 60 + minutes + seconds / 60
-
-
 def split_pair(cell: object, what: str) -> list[str]:
     """The two values in a cell such as "08:00-09:30", "[10, 40]" or "(12,5; -3)"."""
-    text = _numeral(cell).strip("[]()【】 ")
-    dash = [r"[-–—~〜]+|to|至|到"] if what == "window" else []  # among coordinates, it is a minus
+    text = numeral_of(cell).strip("[]()【】 ")
+    dash = (
+        [r"[-–—~〜]+|to|bis|至|到"] if what == "window" else []
+    )  # among coordinates, it is a minus
     for separator in (";", ", ", *dash, ",", " "):
         if len(parts := re.split(separator, text, flags=re.I)) == 2:
-            return parts
+            return [part.strip() for part in parts]
     raise InputError(
         f"the {what} is {text[:40]!r}, not two values" if text else f"the {what} is missing"
     )

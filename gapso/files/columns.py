@@ -1,112 +1,175 @@
-"""What each column of a table gives, and each row as a record of those fields."""
+"""What each column of a table gives. One that might give what is absent is not passed over."""
 
+import re
+from collections.abc import Mapping
+
+from gapso.files import spellings
 from gapso.files.cells import require_calculated, split_pair, text_of
 from gapso.files.layout import Table
-from gapso.files.sheets import Row
-from gapso.files.spellings import NOT_MODELLED, PAIRS, meaning
-from gapso.problem.errors import InputError, at
-from gapso.problem.instance import require_size
+from gapso.files.sites import Column, column_option
+from gapso.files.spellings import NOT_MODELLED, PAIRS, folded, meaning
+from gapso.files.times import completed_range
+from gapso.problem.errors import InputError, at, note, unknown
 
-NUMBERS = {
-    "x": "the x coordinate",
-    "y": "the y coordinate",
-    "longitude": "the longitude",
-    "latitude": "the latitude",
-    "demand": "the demand",
-    "ready": "the ready time",
-    "due": "the due time",
-    "service": "the service time",
-}
-TIMES = ("ready", "due", "service")
-Record = dict[str, object]
+Meanings = Mapping[str, str | None]  # the user's, by heading; None for "only carry it to the plan"
+NAMES = {"ready": "ready time", "due": "due time", "service": "service time"}
+NUMBERS = ("x", "y", "longitude", "latitude", "demand", *NAMES)
+CARRIED = "none"
 
 
-def read_records(table: Table) -> tuple[dict[str, str], list[Record], dict[str, list[object]]]:
-    """The heading of each field, the fields of each row, and the cells of each other column."""
-    headings = [text_of(cell) for cell in table.header.cells]
+def read_columns(table: Table, meanings: Meanings) -> tuple[dict[str, Column], list[Column]]:
+    """The column of each field, and the other columns."""
+    origins = [row.origin for row in table.body]
+    columns = [
+        Column(heading, heading, [row.cell(place) for row in table.body], origins)
+        for place, heading in enumerate(map(text_of, table.header.cells))
+    ]
     with at(table.header.origin):
-        columns = _name_columns(headings, table.body)
-        others = _other_columns(headings, table.body, columns)
-        _require_fields(columns, others)
-        require_size(len(table.body) - 1)
-    named = {part: headings[columns[field]] for field in columns for part in _parts(field)}
-    records = [_record(row, columns, len(headings), table.sheet.delimiter) for row in table.body]
-    return named, records, others
+        columns = _relabelled(columns, meanings)
+        places = _places(columns)
+    _require_whole_rows(table, places)
+    fields: dict[str, Column] = {}
+    for field, place in places.items():
+        columns[place].read(lambda cell: require_calculated([cell]))
+        fields |= _halves(columns[place], field) if field in PAIRS else {field: columns[place]}
+    unread = (column for place, column in enumerate(columns) if place not in places.values())
+    others = [column for column in unread if column.label or any(map(text_of, column.cells))]
+    with at(table.header.origin):
+        _require_fields(fields, others)
+    return fields, others
 
 
-def _parts(field: str) -> tuple[str, ...]:
-    return PAIRS.get(field, (field,))
-
-
-def _cells(rows: list[Row], column: int) -> list[object]:
-    cells = (row.cells[column] if column < len(row.cells) else None for row in rows)
-    return [cell if text_of(cell) else None for cell in cells]
-
-
-def _name_columns(headings: list[str], rows: list[Row]) -> dict[str, int]:
-    fields = [meaning(heading) for heading in headings]
-    columns: dict[str, int] = {}
-    for column, (heading, field) in enumerate(zip(list(headings), fields, strict=True)):
-        if field in NOT_MODELLED:
-            raise InputError(f"column {heading!r}: gapso does not model {field}")
-        if field == "id" and "id" in columns:
-            field = None if "name" in fields or "name" in columns else "name"  # "No.", "Customer"
-        if field is None or column in columns.values() or set(PAIRS.get(field, ())) & set(fields):
-            continue
-        if len(heading) <= 2 and any(len(h) > 2 and meaning(h) == field for h in headings):
-            continue  # beside "service time", "ST" must be something else
-        if field in columns:
-            first = headings[columns[field]]
-            raise InputError(f"the columns {first!r} and {heading!r} both give the {field}")
-        # A heading over both halves of a pair is merged, or repeated, to which pandas adds ".1".
-        goes_on = "".join(headings[column + 1 : column + 2]) in ("", heading, f"{heading}.1")
-        if field in PAIRS and goes_on and any(map(text_of, _cells(rows, column + 1))):
-            headings[column + 1 : column + 2] = [heading]
-            columns |= {part: column + half for half, part in enumerate(PAIRS[field])}
-        else:
-            columns[field] = column
-    if {"latitude", "longitude"} <= {part for field in columns for part in _parts(field)}:
-        columns = {field: columns[field] for field in columns if field not in ("x", "y", "point")}
-    index = [text_of(cell) for cell in _cells(rows, 0)]
-    if "id" not in columns and not headings[0] and all(index) and len(set(index)) == len(index):
-        columns["id"] = 0  # as pandas writes its index
+def _relabelled(columns: list[Column], meanings: Meanings) -> list[Column]:
+    """Each column with a heading of its own, and with the label that the user gives it."""
+    seen = {""}
+    for place, column in enumerate(columns):
+        if column.heading in seen:
+            columns[place] = column._replace(heading=f"{column.heading or 'number'} {place + 1}")
+        seen.add(column.heading)
+    places = {folded(column.heading): place for place, column in enumerate(columns)}
+    for heading, label in meanings.items():
+        if folded(heading) not in places:
+            raise unknown("column", heading, [column.heading for column in columns])
+        label = CARRIED if label is None or folded(label) == CARRIED else str(label)
+        if label != CARRIED and meaning(label) not in spellings.FIELDS:
+            choices = [NAMES.get(field, field) for field in NUMBERS]
+            raise unknown("meaning", label, [*choices, "time window", "id", "name", CARRIED])
+        column = columns[places[folded(heading)]]
+        if label != CARRIED and not spellings.unit_in(label):  # the heading's own unit stays
+            label = f"{label} {spellings.unit_in(column.label)}".strip()
+        columns[places[folded(heading)]] = column._replace(label=label)
     return columns
 
 
-def _other_columns(
-    headings: list[str], rows: list[Row], columns: dict[str, int]
-) -> dict[str, list[object]]:
-    others: dict[str, list[object]] = {}
-    for column, heading in enumerate(headings):
-        cells = _cells(rows, column)
-        if column not in columns.values() and (heading or any(map(text_of, cells))):
-            is_usable = heading and heading not in others
-            others[heading if is_usable else f"{heading or 'number'} {column + 1}"] = cells
-    return others
+def _places(columns: list[Column]) -> dict[str, int]:
+    """Where each field stands. A pair may be in one column, or have a heading over two."""
+    labels = [column.label for column in columns]
+    fields = [meaning(label) for label in labels]
+    places: dict[str, int] = {}
+    for place, (column, field) in enumerate(zip(list(columns), fields, strict=True)):
+        without = column_option(column.heading, CARRIED)
+        if field in NOT_MODELLED:
+            raise InputError(f"gapso does not model {field}; to go on without, give {without}")
+        if field == "id" and "id" in places:
+            field = None if "name" in fields or "name" in places else "name"  # "No.", "Customer"
+        if field is None or place in places.values() or set(PAIRS.get(field, ())) & set(fields):
+            continue
+        if len(column.label) <= 2 and any(len(x) > 2 and meaning(x) == field for x in labels):
+            continue  # beside "service time", "ST" must be something else
+        if field in places:
+            first = columns[places[field]].heading
+            raise InputError(f"{first!r} and {column.heading!r} are both the {field}: {without}")
+        if field in PAIRS and place + 1 < len(columns) and _goes_on(column, columns[place + 1]):
+            columns[place + 1] = column._replace(cells=columns[place + 1].cells)
+            places |= {part: place + half for half, part in enumerate(PAIRS[field])}
+        else:
+            places[field] = place
+    if {"latitude", "longitude"} <= {part for f in places for part in PAIRS.get(f, [f])}:
+        places = {field: places[field] for field in places if field not in ("x", "y", "point")}
+    index = [text_of(cell) for cell in columns[0].cells]
+    if "id" not in places and not labels[0] and all(index) and len(set(index)) == len(index):
+        places["id"] = 0  # as pandas writes its index
+    return places
 
 
-def _require_fields(columns: dict[str, int], others: dict[str, list[object]]) -> None:
-    given = {part for field in columns for part in _parts(field)}
-    needed = {"demand"} | {part for pair in PAIRS.values() if given & set(pair) for part in pair}
-    for field, what in NUMBERS.items():
-        if field in needed - given:
-            hint = f"; if it is column {' or '.join([*map(repr, others)][:8])}, name it {field!r}"
-            raise InputError(f"no column gives {what}{hint if others else ''}")
+def _goes_on(first: Column, second: Column) -> bool:
+    """Whether a heading is merged over both, or repeated, to which pandas adds ".1"."""
+    is_same = second.label in ("", first.label, first.heading, f"{first.heading}.1")
+    return is_same and any(map(text_of, second.cells))
 
 
-def _record(row: Row, columns: dict[str, int], width: int, delimiter: str | None) -> Record:
-    with at(row.origin):
-        if any(map(text_of, row.cells[width:])):
-            raise InputError(f"more values than the {width} headings")
-        # Without separators for empty cells, a missing value would shift its neighbours.
-        last = max(column for field, column in columns.items() if _parts(field)[0] in NUMBERS)
-        if delimiter and len(row.cells) < (width if delimiter == " " else last + 1):
-            raise InputError(
-                f"only {len(row.cells)} of {width} values; is one missing, or the file cut off?"
-            )
-        cells = row.cells + [None] * width
-        record = {field: cells[column] for field, column in columns.items()}
-        require_calculated(record.values())
-        for field in PAIRS.keys() & record.keys():
-            record.update(zip(PAIRS[field], split_pair(record.pop(field), field), strict=True))
-        return record
+def _require_whole_rows(table: Table, places: dict[str, int]) -> None:
+    width = len(table.header.cells)
+    numeric = [place for field, place in places.items() if field in (*NUMBERS, *PAIRS)]
+    # Without separators for empty cells, a missing value would shift its neighbours.
+    needed = width if table.sheet.delimiter == " " else max(numeric, default=0) + 1
+    for origin, cells, *_ in table.body:
+        if any(map(text_of, cells[width:])):
+            raise InputError(f"{origin}: more values than the {width} headings")
+        if table.sheet.delimiter and len(cells) < needed:
+            raise InputError(f"{origin}: only {len(cells)} of {width} values; is it cut off?")
+
+
+def _halves(column: Column, field: str) -> dict[str, Column]:
+    def split(cell: object) -> list[str]:
+        if field != "window":
+            return split_pair(cell, field)
+        if re.fullmatch(spellings.ALWAYS, folded(cell)):
+            return [text_of(cell)] * 2
+        return completed_range(*split_pair(cell, field))
+
+    halves = zip(PAIRS[field], zip(*column.read(split), strict=True), strict=True)
+    return {part: column._replace(cells=list(cells)) for part, cells in halves}
+
+
+def _require_fields(fields: dict[str, Column], others: list[Column]) -> None:
+    halves = {part for pair in PAIRS.values() if fields.keys() & set(pair) for part in pair}
+    for field in NUMBERS:
+        if field in ({"demand"} | halves) - {"ready"} - fields.keys():  # always ready, if absent
+            name = NAMES.get(field, field)
+            options = [column_option(column.heading, name) for column in _suspects(others)[:6]]
+            cure = f"; say which does: {' or '.join(options)}" if options else ""
+            raise InputError(f"no column gives the {name}{cure}")
+
+
+def _suspects(others: list[Column]) -> list[Column]:
+    """Those with numbers or times, under a heading that says nothing to us."""
+    return [
+        column
+        for column in others
+        if column.label != CARRIED
+        and not meaning(column.label)
+        and not re.search(spellings.HARMLESS, folded(column.label))
+        and any(re.search(spellings.NUMBER_OR_TIME, folded(cell)[:100]) for cell in column.cells)
+    ]
+
+
+def account_for(others: list[Column], given: set[str]) -> None:
+    """Refuse the columns that may be the windows or the service time, and name the rest."""
+    absent = [name for field, name in NAMES.items() if field not in given]
+    suspects = _suspects(others)[:6]
+    if absent and suspects:
+        guesses = _guesses(suspects, absent)
+        headings = [column.heading for column in suspects]
+        raise InputError(
+            f"no column gives the {' or the '.join(absent)}, and numbers or times stand unread "
+            f"under {' and '.join(map(repr, headings))}; say what they mean, as in "
+            f"{' '.join(map(column_option, headings, guesses))}, or that they do not matter: "
+            f"{' '.join(column_option(heading, CARRIED) for heading in headings)} "
+            f"(in Python, columns={{{headings[0]!r}: {guesses[0]!r}}} or None)"
+        )
+    if unread := [repr(column.heading) for column in others if column.label != CARRIED]:
+        note(f"ignoring the columns {', '.join(unread)}, except in a plan")
+
+
+def _guesses(suspects: list[Column], absent: list[str]) -> list[str]:
+    """Only for the example in a refusal: a range is a window, and a lone time is a deadline."""
+    if NAMES["due"] in absent:
+        undated = (re.sub(spellings.DATE, "", folded(cell)) for cell in suspects[0].cells)
+        if any(re.search(spellings.RANGE, text) for text in undated):
+            absent = ["time window", *absent[2:]]
+        elif len(suspects) == 1:
+            absent = absent[1:]
+    elif len(suspects) < len(absent):
+        absent = absent[::-1]
+    return [*absent, *[CARRIED] * len(suspects)]

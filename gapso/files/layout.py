@@ -7,16 +7,9 @@ from typing import NamedTuple
 from gapso.files.cells import identifier, is_number, text_of
 from gapso.files.matrices import announced
 from gapso.files.sheets import Row, Sheet
-from gapso.files.spellings import (
-    ANY_UNIT,
-    FLEET,
-    folded,
-    is_header,
-    matrix_kind,
-    meaning,
-)
-from gapso.problem.errors import InputError, note
-from gapso.problem.instance import MAX_CUSTOMERS
+from gapso.files.spellings import ANY_UNIT, FLEET, folded, is_header, matrix_kind, meaning
+from gapso.problem.errors import InputError, at, note
+from gapso.problem.instance import MAX_CUSTOMERS, require_size
 
 SOLOMON = ["id", "x", "y", "demand", "ready time", "due time", "service time"]
 APART = "give a matrix a sheet or a file of its own"
@@ -30,7 +23,7 @@ class Table(NamedTuple):
 
 
 def find_table(sheets: list[Sheet]) -> Table:
-    for find in (_header, _short_header, _first_of_seven_columns):
+    for find in (_header, _short_header, _first_of_seven_columns, _unknown_header):
         found = {sheet: place for sheet in sheets if (place := find(sheet.head)) is not None}
         if found and not any("demand" in map(meaning, s.head[found[s]].cells) for s in found):
             # The demands may stand on another sheet, which the refusal below then names.
@@ -78,12 +71,23 @@ def _first_of_seven_columns(rows: list[Row]) -> int | None:
     for place, row in enumerate(rows):
         cells = row.filled()
         if len(cells) >= len(SOLOMON) and "".join(map(identifier, cells)) != "0123456":  # pandas'
-            if sum(map(is_number, cells)) > len(cells) / 2:  # the depot's row, which has no demand
-                has_demand = text_of(cells[3]).strip("0.,eE+")
-                return None if cells[len(SOLOMON) :] or has_demand else place
+            if sum(map(is_number, cells)) > len(cells) / 2:
+                return None if cells[len(SOLOMON) :] else place
             if rows[place + 1 :] and len(rows[place + 1].filled()) == len(cells):
                 return None  # headings that we do not know, perhaps in another order
     return None
+
+
+def _unknown_header(rows: list[Row]) -> int | None:
+    """The widest row of words above numbers. The user can then say what its headings mean."""
+    widths = {
+        place: len(row.filled())
+        for place, (row, below) in enumerate(pairwise(rows))
+        if not any(map(is_number, row.cells)) and any(map(is_number, below.cells))
+    }
+    return max(
+        (place for place in widths if widths[place] > 1), key=widths.__getitem__, default=None
+    )
 
 
 def _continues(row: Row) -> bool:
@@ -113,7 +117,7 @@ def _cut(sheet: Sheet, start: int, headed: bool) -> Table:
     body: list[Row] = []
     for row in islice(sheet.rows, start + headed, None):
         remarks += _beyond(edge, row)
-        row = Row(row.origin, row.cells[:edge])
+        row = row._replace(cells=row.cells[:edge])
         if not row.filled() or row.is_comment():
             continue
         first, *others = row.filled()
@@ -121,10 +125,14 @@ def _cut(sheet: Sheet, start: int, headed: bool) -> Table:
             remarks.append(row)
         elif matrix_kind(first) and not any(map(is_number, others)):
             raise InputError(f"{row.origin}: {APART}")
+        elif row.hidden:
+            raise InputError(f"{row.origin} is hidden; show it (clear any filter), or delete it")
         elif len(body) > MAX_CUSTOMERS:
             raise InputError(f"{row.origin}: over the limit of {MAX_CUSTOMERS:,} customers")
         else:
             body.append(row)
+    with at(header.origin):
+        require_size(len(body) - 1)
     names = {identifier(row.filled()[0]) for row in body}
     if len(names) > 2 and names <= set(map(identifier, header.cells)):  # a column for each site
         raise InputError(f"{header.origin}: {APART}")

@@ -1,130 +1,161 @@
-"""The distance and the travel time of every leg, from coordinates, matrices and a speed."""
+"""From `Sites` to an instance, with the distance and the travel time of every leg."""
 
 import re
 
 import numpy as np
 
-from gapso.files.sites import Matrix, Sites, Speed, conversion
-from gapso.problem.errors import InputError, note
-from gapso.problem.instance import euclidean, rounded
+from gapso.files.sites import Matrix, Sites, column_option
+from gapso.files.times import bring_to_one_unit
+from gapso.files.units import HOUR, Speed, Unit, conversion, size_of
+from gapso.problem.details import LENGTH_SYMBOLS, TIME_SYMBOLS, Details
+from gapso.problem.errors import InputError, OutOfReachError, SiteError, note, require_number
+from gapso.problem.instance import Instance, euclidean, rounded
 
 EARTH_RADIUS = 6371.0  # km
-HOUR = 60.0
 NO_ROAD_FROM = 1e8
 NINES = re.compile(r"9{4,}(\.9+)?")
-TIME_UNITS = {1 / 60: "seconds", 1.0: "minutes", HOUR: "hours", 24 * HOUR: "days"}
+FASTEST = 5  # km in a minute; a higher speed is likely to be per hour
+ROUNDED = {
+    "none": "unrounded",
+    "dimacs": "truncated to one decimal",
+    "round": "rounded to integers",
+}
 
 
-def great_circle(coordinates: np.ndarray) -> np.ndarray:
+def build_instance(
+    name: str, sites: Sites, size: int | None, rounding: str, windows: str
+) -> Instance:
+    cure = "give the capacity in the unit of the demands, with --capacity or capacity="
+    if sites.capacity is None:
+        raise InputError(f"the vehicles' capacity is not stated; {cure}")
+    if sites.units.get("capacity"):
+        sites.capacity *= conversion(sites.units["capacity"], sites.units["mass"], cure)
+    _require_no_doubts(sites)
+    if size is not None:
+        require_number("customers", size, 1, len(sites.labels) - 1, whole=True)
+    kept = slice(size and size + 1)
+    for roads in sites.matrices.values():
+        close_missing_roads(roads)
+    distance = distances(sites, kept, rounding)
+    travel_time = travel_times(sites, kept, distance)
+    for matrix in (distance, travel_time):
+        matrix.values.flags.writeable = False  # or the instance would make itself a copy
+    details = Details(
+        ids=tuple(sites.ids[kept]),
+        columns=tuple((title, tuple(cells[kept])) for title, cells in sites.other_columns.items()),
+        first_day=sites.first_day,
+        units=tuple(map(size_of, (sites.units["time"], sites.units.get("mass"), distance.unit))),
+        legs=(distance.source, travel_time.source),
+    )
+    try:
+        return Instance(
+            name,
+            distance.values,
+            travel_time.values,
+            sites.demand[kept],
+            sites.ready[kept],
+            sites.due[kept],
+            sites.service[kept],
+            sites.capacity,
+            sites.vehicles,
+            None if sites.coordinates is None else sites.coordinates[kept],
+            tuple(sites.labels[kept]),
+            sites.clock,
+            sites.degrees,
+            details,
+            windows,
+        )
+    except SiteError as error:
+        origins = sites.origins.get(error.field, sites.origins["demand"])
+        error.args = (f"{origins[error.site]}: {error}{_hint(error, sites)}",)
+        raise
+
+
+def _require_no_doubts(sites: Sites) -> None:
+    settled = {
+        "vehicles": sites.vehicles,
+        "speed": sites.speed or "times" in sites.matrices,
+        "service": sites.service.any() or "service" in sites.stated,
+        "distances": "distances" in sites.matrices,
+        "time": sites.units.get("time") or not sites.has_windows,
+        "length": sites.units.get("length") or sites.degrees or sites.matrices or not sites.speed,
+    }
+    for field in (field for field in sites.doubts if not settled[field]):
+        raise InputError(sites.doubts[field])
+
+
+def _hint(error: SiteError, sites: Sites) -> str:
+    """What may lie behind a window that cannot be met."""
+    is_overnight = sites.due[error.site] < max(sites.ready[0], sites.ready[error.site])
+    if error.field == "time_window" and is_overnight and sites.clock and not sites.first_day:
+        return "; if that is after midnight, count on (06:00 is 30:00) or give every time its date"
+    if not isinstance(error, OutOfReachError):
+        return ""
+    if "times" in sites.matrices:
+        return "; are the travel times in the unit of the windows?"
+    return "; is the speed right? (--speed sets it)"
+
+
+def great_circle(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
     """Kilometres between (longitude, latitude) rows, by the haversine formula."""
-    lon, lat = np.radians(coordinates).T
-    distance, cosines = np.empty((len(lon), len(lon))), np.cos(lat)
+    (from_lon, from_lat), (lon, lat) = np.radians(starts).T, np.radians(ends).T
+    distance = np.empty((len(starts), len(ends)))
+    cosines, from_cosines = np.cos(lat), np.cos(from_lat)
     for site, row in enumerate(distance):
-        north, east = np.sin((lat - lat[site]) / 2), np.sin((lon - lon[site]) / 2)
-        haversine = north**2 + cosines * cosines[site] * east**2
+        north, east = np.sin((lat - from_lat[site]) / 2), np.sin((lon - from_lon[site]) / 2)
+        haversine = north**2 + cosines * from_cosines[site] * east**2
         row[:] = 2 * EARTH_RADIUS * np.arcsin(np.sqrt(haversine.clip(max=1)))
     return distance.round(6, out=distance)  # the last bits of a sine differ between machines
 
 
-def close_missing_roads(values: np.ndarray) -> None:
+def close_missing_roads(matrix: Matrix) -> None:
     """Put infinity for the numbers that people type where there is no road."""
+    values = matrix.values
+
+    def longest(below: float = np.inf) -> float:
+        return float(values.max(where=values < below, initial=0))
+
     values[values >= NO_ROAD_FROM] = np.inf
-    while NINES.fullmatch(f"{(longest := _longest(values)):.12g}"):
-        values[values == longest] = np.inf
-
-
-def _longest(values: np.ndarray, below: float = np.inf) -> float:
-    return float(values.max(where=values < below, initial=0))
+    while NINES.fullmatch(f"{(top := longest()):.12g}"):
+        values[values == top] = np.inf
+    stands_alone = 0 < longest(top) <= top / (2 if top == 999 else 10)
+    if stands_alone and (top == 999 or top % 1000 == 0):
+        raise InputError(
+            f"{top:.0f} in {matrix.source} may be a road or mean that there is none, as the next "
+            f"entry is {longest(top):g}; write inf for no road, or {top:.0f}.001 for a real one"
+        )
 
 
 def distances(sites: Sites, kept: slice, rounding: str) -> Matrix:
     if "distances" in sites.matrices:
-        values, unit = sites.matrices["distances"]
-        values = values[kept, kept].copy()
+        given = sites.matrices["distances"]
+        values, source, unit = given.values[kept, kept].copy(), f"from {given.source}", given.unit
     elif sites.coordinates is not None and sites.degrees:
-        values, unit = great_circle(sites.coordinates[kept]), 1.0
+        places = sites.coordinates[kept]
+        values, source, unit = great_circle(places, places), "along great circles", 1.0
     elif sites.coordinates is not None:
-        values, unit = euclidean(sites.coordinates[kept]), sites.units.get("length")
-        if unit is None and _look_like_degrees(sites.coordinates):
-            note(
-                "x and y look like degrees, but are read as points on a plane; for kilometres, "
-                "call the columns of a table 'longitude' and 'latitude' and give --speed"
-            )
+        values, source = euclidean(sites.coordinates[kept]), "along straight lines"
+        unit = sites.units.get("length")
+        if unit is None and "x" in sites.columns and _look_like_degrees(sites.coordinates):
+            _doubt_plane(sites)
     elif "times" in sites.matrices:
-        values, unit = sites.matrices["times"].values[kept, kept].copy(), None
-        note("with neither coordinates nor distances, the travel times serve as distances too")
+        values = sites.matrices["times"].values[kept, kept].copy()
+        source, unit = "equal to the travel times", None
     else:
         raise InputError(
-            "no column gives the x coordinate; give x and y, latitude and longitude, "
-            "or a matrix (--distances)"
+            "no column gives the x coordinate; give x and y, latitude and longitude, or a matrix "
+            f"(--distances); to name a column, give {column_option('HEADING', 'x')}"
         )
-    values = sites.round_distances(values) if sites.round_distances else values
-    return Matrix(rounded(values, rounding), unit)
+    how = ROUNDED[rounding]
+    if sites.round_distances:
+        values = sites.round_distances(values)
+        how = "rounded as the file says" + ("" if rounding == "none" else f", then {how}")
+    source += _in(unit, LENGTH_SYMBOLS)
+    return Matrix(rounded(values, rounding), f"distances {source}, {how}", unit)
 
 
-def travel_times(sites: Sites, kept: slice, distance: Matrix) -> np.ndarray:
-    """In the unit of the windows. Without times or a speed, these are the distances themselves."""
-    timed, unit = np.isfinite(sites.due).any(), sites.units.get("time")
-    if "times" in sites.matrices:
-        times = sites.matrices["times"]
-        if sites.speed:
-            note("the speed is not used, since the travel times are given")
-        factor = conversion(times.unit, unit)
-        if timed and times.unit is None:
-            _note_unit_taken(unit)
-        elif timed and times.unit and not unit:
-            note(
-                "the windows name no unit, so they are taken to be in that of the travel times, "
-                + TIME_UNITS[times.unit]
-            )
-        elif times.unit and unit and factor != 1:
-            note(
-                f"the travel times are taken to be in {TIME_UNITS[times.unit]}, and are "
-                f"converted to {TIME_UNITS[unit]}, the unit of the windows"
-            )
-        return times.values[kept, kept] * factor
-    if sites.speed:
-        speed = sites.speed.value * conversion(sites.speed.length, distance.unit)
-        return distance.values * _period(sites.speed, sites, distance.unit) / speed
-    if timed and sites.degrees:
-        per = "km/h" if sites.clock else "km per unit of the windows' time"
-        raise InputError(f"latitude and longitude need a speed: give --speed in {per}, or --times")
-    if timed and (distance.unit or (sites.clock and "distances" in sites.matrices)):
-        taken = "a minute" if unit == 1 else "one unit of time"
-        note(f"no speed is given (--speed), so one unit of distance takes {taken}")
-    return distance.values
-
-
-def _note_unit_taken(unit: float | None) -> None:
-    taken = f"{TIME_UNITS[unit]}, the unit of the windows" if unit else "the unit of the windows"
-    cure = "write their unit in the matrix's corner or in the file's name (times_seconds.csv)"
-    if not unit:
-        cure += ", and head the windows like 'due time (min)'"
-    note(
-        f"the travel times name no unit, so they are taken to be in {taken}; "
-        f"if not (OSRM gives seconds), {cure}"
-    )
-
-
-def _period(speed: Speed, sites: Sites, length: float | None) -> float:
-    """The time in which `speed.value` is covered, in the unit of the windows."""
-    unit, closes = sites.units.get("time"), sites.due[np.isfinite(sites.due)]
-    if not speed.time:
-        seems_hourly = length and speed.value * length >= 5  # 5 km a minute is no van's speed
-        if seems_hourly and closes.size and not sites.clock and unit != HOUR:
-            note(
-                f"the speed {speed.value:g} is per unit of the windows' time; "
-                f"if it is per hour, write {speed.value:g}km/h"
-            )
-        return HOUR if sites.clock else 1.0
-    if closes.size and not unit:
-        if speed.time == HOUR and closes.max() > 24:
-            raise InputError(
-                "the speed is per hour, but the windows name no unit; head them like "
-                "'due time (min)', or give --speed as a bare number per unit of their time"
-            )
-        note("the windows name no unit, so they are taken to be in that of the speed")
-    return conversion(speed.time, unit)
+def _in(unit: Unit, symbols: dict[float, str]) -> str:
+    return f" in {symbols[unit]}" if isinstance(unit, float) else ""
 
 
 def _look_like_degrees(points: np.ndarray) -> bool:
@@ -134,3 +165,60 @@ def _look_like_degrees(points: np.ndarray) -> bool:
     return bool(
         smaller <= 90 and 1 < larger <= 180 and huddled and (points.round(1) != points).any()
     )
+
+
+def _doubt_plane(sites: Sites) -> None:
+    """With real times or a speed, the scale of the map decides the routes."""
+    x, y = sites.columns["x"], sites.columns["y"]
+    cure = f"{column_option(x.heading, 'longitude')} {column_option(y.heading, 'latitude')}"
+    if x.heading == y.heading:
+        cure = column_option(x.heading, "longitude, latitude")
+    if sites.speed or sites.units.get("time") or sites.matrices:
+        raise InputError(
+            f"x and y look like degrees; if they are, give {cure} (or the other way round), "
+            f"and if they are not, their unit: {x.cure('km')}"
+        )
+    note(f"x and y look like degrees, but are read as points on a plane; for degrees, give {cure}")
+
+
+def travel_times(sites: Sites, kept: slice, distance: Matrix) -> Matrix:
+    """In the unit of the windows, which is settled here, since it may follow from theirs."""
+    if "times" in sites.matrices:
+        times = sites.matrices["times"]
+        bring_to_one_unit(sites, size_of(times.unit))
+        unit = sites.units["time"]
+        if sites.has_windows and size_of(unit) and not (times.unit or times.in_memory):
+            raise InputError(
+                f"the travel times in {times.source} name no unit; write min, h or s in the "
+                "matrix's corner, or in the name of its sheet or file, as in times_min.csv"
+            )
+        values = times.values[kept, kept] * conversion(times.unit, unit)
+        source = times.source + _in(times.unit or unit, TIME_SYMBOLS)
+        return Matrix(values, f"travel times from {source}")
+    if sites.speed:
+        return _at_speed(sites, sites.speed, distance)
+    bring_to_one_unit(sites, None)
+    on_roads = size_of(distance.unit) or (sites.clock and "distances" in sites.matrices)
+    if sites.has_windows and (sites.degrees or (on_roads and size_of(sites.units["time"]))):
+        raise InputError("real distances and times need a speed: give --speed 40km/h, or --times")
+    return Matrix(distance.values, "travel times equal to the distances")
+
+
+def _at_speed(sites: Sites, speed: Speed, distance: Matrix) -> Matrix:
+    length = size_of(distance.unit)
+    seems_hourly = speed.value * (length or 1) >= FASTEST
+    period = speed.time or (HOUR if sites.clock else None)
+    bring_to_one_unit(sites, period or (HOUR if length and seems_hourly else None))
+    unit = sites.units["time"]
+    if not period and seems_hourly and sites.has_windows and size_of(unit) not in (None, HOUR):
+        symbol = TIME_SYMBOLS[float(unit or 0)]
+        raise InputError(
+            f"the speed {speed.value:g} may be per hour or per {symbol}; "
+            f"give --speed {speed.value:g}km/h or --speed {speed.value:g}/{symbol}"
+        )
+    pace = speed.value * conversion(speed.length, distance.unit)
+    values = distance.values * conversion(period, unit) / pace
+    of = LENGTH_SYMBOLS.get(speed.length or length or 0, "")
+    per = TIME_SYMBOLS.get(period or size_of(unit) or 0, "unit of time")
+    rate = f"{of}/{per}" if of else f"per {per}"
+    return Matrix(values, f"travel times at a speed of {speed.value:g} {rate}")

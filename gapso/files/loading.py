@@ -1,29 +1,18 @@
 """From a name, a file or a DataFrame to an instance."""
 
 import os
+from collections.abc import Mapping
 from copy import deepcopy
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from gapso.files import legs
+from gapso.files.legs import build_instance
 from gapso.files.sites import Sites
 from gapso.files.sources import read_roads, read_sites
-from gapso.files.statements import read_speed
+from gapso.files.units import read_speed
 from gapso.problem.catalogue import class_of, groups, instance_files, sized, split_size
-from gapso.problem.details import Details
-from gapso.problem.errors import (
-    InputError,
-    OutOfReachError,
-    SiteError,
-    at,
-    note,
-    require_choice,
-    require_number,
-    unknown,
-)
+from gapso.problem.errors import InputError, at, note, require_choice, require_number, unknown
 from gapso.problem.instance import ROUNDINGS, Instance
 
 if TYPE_CHECKING:
@@ -42,6 +31,7 @@ def load(
     distances: Any = None,
     times: Any = None,
     windows: str = "hard",
+    columns: Mapping[str, str | None] | None = None,
 ) -> Instance:
     """Read a problem.
 
@@ -53,7 +43,7 @@ def load(
         capacity: The load of one vehicle. Overrides the file's, and is needed if it has none.
         vehicles: The size of the fleet. Overrides the file's; with neither, it is unlimited.
         rounding: "none", "dimacs" (truncate legs to one decimal) or "round" (to integers).
-        encoding: The code page of a text file that is neither Unicode, GBK nor Windows-1252.
+        encoding: The code page of a text file whose names come out garbled.
         speed: Distance per hour where the windows are clock times, and otherwise per unit of
             their time; or a text with a unit, such as "40 km/h". Overrides the file's.
         distances: Road distances from row to column, in place of straight lines: a CSV, xlsx or
@@ -61,20 +51,27 @@ def load(
             `inf`, `null` and None mean that there is no road.
         times: Travel times, likewise. They take the place of a speed.
         windows: "hard", or "soft" if a customer may be served late. The depot's hours stay hard.
+        columns: What the table's headings mean, as in `{"slot": "time window", "dwell":
+            "service time (min)", "floor": None}`. None only carries a column to the plan.
 
     Raises:
-        InputError: Naming the file, the line and the cause.
+        InputError: Naming the file, the line, the cause and a cure.
     """
     require_choice("rounding", rounding, ROUNDINGS)
     path = _locate(source) if isinstance(source, str | os.PathLike) else None
     if path is None and not hasattr(source, "itertuples"):
         raise InputError(f"expected a name, a path or a DataFrame, not {type(source).__name__}")
+    if not isinstance(columns or {}, Mapping):
+        raise InputError("columns must be a dict, such as {'slot': 'time window'}")
     own_speed = None if speed is None else read_speed(speed)
     origin = source if path else "DataFrame"
     with at(origin):
-        is_ours = encoding is None and path in instance_files().values()
-        sites = deepcopy(_our_sites(path)) if is_ours else read_sites(path or source, encoding)
-    sites.capacity = sites.capacity if capacity is None else capacity
+        if not encoding and not columns and path in instance_files().values():
+            sites = deepcopy(_our_sites(path))
+        else:
+            sites = read_sites(path or source, encoding, columns or {})
+    if capacity is not None:  # in the unit of the demands
+        sites.capacity, sites.units["capacity"] = capacity, None
     sites.vehicles = sites.vehicles if vehicles is None else vehicles
     sites.speed = own_speed or sites.speed
     for kind, roads in {"distances": distances, "times": times}.items():
@@ -86,7 +83,7 @@ def load(
             sites.matrices = found | sites.matrices | {kind: found[kind]}
     with at(origin):
         name, customers = _name_and_size(source, path, customers)
-        return _build(name, sites, customers, rounding, windows)
+        return build_instance(name, sites, customers, rounding, windows)
 
 
 def _name_and_size(
@@ -106,7 +103,7 @@ def _name_and_size(
 @cache
 def _our_sites(path: Path) -> Sites:
     """The package's files do not change, and a notebook asks for each of them many times."""
-    return read_sites(path, None)
+    return read_sites(path, None, {})
 
 
 def _locate(source: "str | os.PathLike[str]") -> Path:
@@ -130,61 +127,6 @@ def _locate(source: "str | os.PathLike[str]") -> Path:
     if path.suffix or len(path.parts) > 1:
         raise InputError(f"{name}: no such file")
     raise unknown("instance", name, [*instance_files(), *groups()])
-
-
-def _build(name: str, sites: Sites, customers: int | None, rounding: str, windows: str) -> Instance:
-    if sites.capacity is None:
-        raise InputError(
-            "the vehicles' capacity is not stated; give it with --capacity or capacity="
-        )
-    if customers is not None:
-        require_number("customers", customers, 1, len(sites.labels) - 1, whole=True)
-    kept = slice(customers and customers + 1)
-    for roads in sites.matrices.values():
-        legs.close_missing_roads(roads.values)
-    with np.errstate(over="ignore"):  # 1e308 means no road, as does the infinity that it becomes
-        distance = legs.distances(sites, kept, rounding)
-        travel_time = legs.travel_times(sites, kept, distance)
-    for matrix in (distance.values, travel_time):
-        matrix.flags.writeable = False  # or the instance would make itself a copy
-    columns = tuple((title, tuple(cells[kept])) for title, cells in sites.other_columns.items())
-    units = sites.units.get("time"), sites.units.get("mass"), distance.unit
-    try:
-        return Instance(
-            name,
-            distance.values,
-            travel_time,
-            sites.demand[kept],
-            sites.ready[kept],
-            sites.due[kept],
-            sites.service[kept],
-            sites.capacity,
-            sites.vehicles,
-            None if sites.coordinates is None else sites.coordinates[kept],
-            tuple(sites.labels[kept]),
-            sites.clock,
-            sites.degrees,
-            Details(tuple(sites.ids[kept]), columns, sites.first_day, units),
-            windows,
-        )
-    except SiteError as error:
-        origins = sites.origins.get(error.field, sites.origins["demand"])
-        error.args = (f"{origins[error.site]}: {error}{_hint(error, sites)}",)
-        raise
-
-
-def _hint(error: SiteError, sites: Sites) -> str:
-    """What may lie behind a window that cannot be met."""
-    if error.field != "time_window":
-        return ""
-    opens, closes = max(sites.ready[0], sites.ready[error.site]), sites.due[error.site]
-    if sites.clock and not sites.first_day and closes < opens:
-        return "; if that is after midnight, count on (06:00 is 30:00) or give every time its date"
-    if isinstance(error, OutOfReachError) and "times" not in sites.matrices:
-        return "; is the speed right? (--speed sets it)"
-    if isinstance(error, OutOfReachError):
-        return "; are the travel times in the unit of the windows?"
-    return ""
 
 
 def expand(selection: object) -> list[str | os.PathLike | Instance]:

@@ -3,36 +3,16 @@
 import re
 from array import array
 from itertools import dropwhile, islice, takewhile
+from typing import NamedTuple
 
 import numpy as np
 
-from gapso.files.cells import (
-    Formula,
-    decimal_mark,
-    identifier,
-    is_number,
-    read_clock,
-    read_number,
-    require_calculated,
-    text_of,
-)
+from gapso.files import spellings
+from gapso.files.cells import Formula, decimal_mark, identifier, is_number, read_number, text_of
 from gapso.files.sheets import Row, Sheet
 from gapso.files.sites import Matrix, Sites
-from gapso.files.spellings import (
-    ANY_UNIT,
-    DEPOT,
-    FLEET,
-    LINK_ENDS,
-    MATRIX_DIMENSIONS,
-    NO_ROAD,
-    SITE_PREFIX,
-    SPEED,
-    folded,
-    matrix_kind,
-    meaning,
-    spelt,
-    unit_of,
-)
+from gapso.files.spellings import MATRIX_DIMENSIONS, NO_ROAD, folded, matrix_kind, meaning, unit_of
+from gapso.files.times import read_clock, unit_of_clocks
 from gapso.problem.errors import InputError, at, note
 from gapso.problem.instance import MAX_CUSTOMERS
 
@@ -41,10 +21,24 @@ ONE_SQUARE = "a sheet must hold one square of plain numbers"
 TOO_LARGE = f"the matrix exceeds the limit of {MAX_CUSTOMERS:,} customers"
 
 
+class Grid(NamedTuple):
+    """Its first row and its first column may be labels or entries. Both begin with the corner."""
+
+    top: list[object]
+    side: list[object]
+    values: np.ndarray  # NaN in that row and that column
+
+
+class Square(NamedTuple):
+    values: np.ndarray
+    down: list | None  # the labels, if there are any
+    across: list | None
+
+
 def announced(sheet: Sheet) -> str | None:
     """Whether a sheet's title, caption or columns say that it holds "distances" or "times"."""
     cells = [cell for row in sheet.head[:5] for cell in row.cells[:5]]
-    if not matrix_kind(sheet.title) and any(meaning(cell) in FLEET for cell in cells):
+    if not matrix_kind(sheet.title) and any(meaning(cell) in spellings.FLEET for cell in cells):
         return None  # parameters, whose units are not those of a matrix
     links = _link_columns(sheet)
     kinds = [
@@ -57,20 +51,31 @@ def announced(sheet: Sheet) -> str | None:
 def read_matrices(sheet: Sheet, kind: str, sites: Sites) -> dict[str, Matrix]:
     """The sheet's matrix of this kind in the order of the sites. A list of roads may give both."""
     cells = [cell for row in sheet.head for cell in row.cells[:100]]
-    mark = decimal_mark(cells, sheet.decimal_mark)
+    mark, captions = decimal_mark(cells, sheet.decimal_mark), _captions(sheet)
     if columns := _link_columns(sheet):
-        return _read_links(sheet, columns, kind, sites, mark)
-    captions = _captions(sheet)
-    for caption in captions:
-        says_otherwise = len(caption) > 1 and matrix_kind(caption) not in (None, kind)  # m.csv
-        if says_otherwise or re.match(r"to\W+from", folded(caption)):
-            note(f"the matrix headed '{caption}' is read as {kind}, from row to column")
-        if kind == "distances" and re.search(SPEED, folded(caption)):
-            note(f"the speed in {caption!r} is not read; state it above the sites")
-    units = [unit_of(caption, MATRIX_DIMENSIONS[kind]) for caption in reversed(captions)]
-    if kind == "times" and any(read_clock(cell) is not None for cell in cells):
-        units = [1.0]
-    return {kind: Matrix(_read_square(sheet, sites, mark), next(filter(None, units), None))}
+        squares, headings = _read_links(sheet, columns, kind, mark)
+    else:
+        for caption in captions:
+            _require_agreement(caption, kind)
+        squares = {kind: split_labels(_read_grid(sheet, len(sites.ids), mark), sites, mark)}
+        headings = {kind: captions[-1]}
+    matrices = {}
+    for name, square in squares.items():
+        texts = [headings[name], *reversed(captions[:-1])]
+        units = [unit_of(text, MATRIX_DIMENSIONS[name]) for text in texts]
+        if name == "times":
+            units.insert(0, unit_of_clocks(" ".join(texts), cells))
+        values, unit = _arranged(square, sites, sheet.in_memory), next(filter(None, units), None)
+        matrices[name] = Matrix(values, f"the sheet {sheet.title!r}", unit, sheet.in_memory)
+    return matrices
+
+
+def _require_agreement(caption: str, kind: str) -> None:
+    kinds = spellings.matrix_kinds(caption) if len(caption) > 1 else []  # m.csv says nothing
+    if kinds and kind not in kinds:
+        raise InputError(f"the matrix is headed {caption!r}, but is given as {kind}; change one")
+    if re.match(r"to\W+from", folded(caption)):
+        raise InputError(f"'{caption}': a matrix must read from row to column, as 'from\\to'")
 
 
 def _is_caption(row: Row) -> bool:
@@ -89,7 +94,7 @@ def _captions(sheet: Sheet) -> list[str]:
 
 def is_entry(cell: object) -> bool:
     """Formulas and "6.1 km" count: a matrix of them is to be refused, not passed over."""
-    number = re.sub(f"({ANY_UNIT})$", "", folded(cell))
+    number = re.sub(f"({spellings.ANY_UNIT})$", "", folded(cell))
     return isinstance(cell, Formula) or is_number(number) or bool(re.fullmatch(NO_ROAD, number))
 
 
@@ -110,13 +115,13 @@ def _entry(cell: object, mark: str | None) -> float:
     return read_number(cell, "an entry", mark) if minutes is None else minutes
 
 
-def _read_square(sheet: Sheet, sites: Sites, mark: str | None) -> np.ndarray:
+def _read_grid(sheet: Sheet, sites: int, mark: str | None) -> Grid:
     head = list(dropwhile(_is_caption, sheet.head))
     if len(head) < 2:
         raise InputError("no matrix found: expected a row and a column for each site")
     indent = min(row.indent() for row in head)
     top = _trimmed(head[0].cells[indent:])
-    first_cells: list[object] = []
+    side: list[object] = []
     rows: list[np.ndarray] = []
     for row in islice(sheet.rows, len(sheet.head) - len(head) + 1, None):
         cells = _trimmed(row.cells[indent:]) or [None]
@@ -124,37 +129,41 @@ def _read_square(sheet: Sheet, sites: Sites, mark: str | None) -> np.ndarray:
             raise InputError(TOO_LARGE)
         with at(row.origin):
             rows.append(np.array([_entry(cell, mark) for cell in cells[1:]]))
-        first_cells.append(cells[0])
-    require_calculated(top + first_cells)
+        side.append(cells[0])
     height, width = 1 + len(rows), max(len(top), 1 + max(map(len, rows)))
-    if height == width == len(top) + 1 and len(sites.ids) < height and len(rows[0]) == len(top):
+    if height == width == len(top) + 1 and sites < height and len(rows[0]) == len(top):
         top.insert(0, None)  # where spaces part the cells, an empty corner leaves no trace
     if abs(height - width) > 1:
         raise InputError(f"the matrix has {height} rows and {width} columns; {ONE_SQUARE}")
-    # A spare row or column holds labels. A square has both or neither.
-    second_on_diagonal = [*head[1].cells, None, None][indent + 1]
-    bare = height == len(sites.ids) and _are_entries(top + first_cells, second_on_diagonal)
-    has_top = height > width or (height == width and not bare)
-    has_side = width > height or (height == width and not bare)
-
     values = np.full((height, width), np.nan)
     for place, entries in enumerate(rows, 1):
         values[place, 1 : 1 + len(entries)] = entries
-    if not has_top:
-        values[0, has_side : len(top)] = [_entry(cell, mark) for cell in top[has_side:]]
-    if not has_side:
-        values[1:, 0] = [_entry(cell, mark) for cell in first_cells]
-    across = top[has_side:] if has_top else None
-    down = [top[0], *first_cells][has_top:] if has_side else None
-    return _arranged(values[has_top:, has_side:], down or across, across or down, sites)
+    return Grid(top, [top[0], *side], values)
 
 
-def _are_entries(edge: list[object], on_diagonal: object) -> bool:
-    """Whether the first row and column are numbers that begin as the diagonal goes on."""
-    numbers_only = all(is_entry(cell) or folded(cell) in BLANKS for cell in edge)
-    loops = [folded(identifier(cell)) for cell in (edge[0], on_diagonal)]
-    both_void = all(re.fullmatch(f"0|{NO_ROAD}", loop) for loop in loops)
-    return numbers_only and (loops[0] == loops[1] or both_void)
+def split_labels(grid: Grid, sites: Sites, mark: str | None) -> Square:
+    """A spare row or a spare column holds labels. A square has both, or neither."""
+    top, side, values = grid
+    height, width = values.shape
+    if height > width:
+        values[1:, 0] = [_entry(cell, mark) for cell in side[1:]]
+        return Square(values[1:], top, top)
+    if width > height:
+        values[0, 1 : len(top)] = [_entry(cell, mark) for cell in top[1:]]
+        return Square(values[:, 1:], side, side)
+    if height != len(sites.ids) or _has_labels(grid):
+        return Square(values[1:, 1:], side[1:], top[1:])
+    values[0, : len(top)] = [_entry(cell, mark) for cell in top]
+    values[:, 0] = [_entry(cell, mark) for cell in side]
+    return Square(values, None, None)
+
+
+def _has_labels(grid: Grid) -> bool:
+    """Words, or the same numbers along both edges, from a corner that is unlike the diagonal."""
+    if not all(is_entry(cell) or folded(cell) in BLANKS for cell in grid.top + grid.side):
+        return True
+    is_mirrored = [*map(identifier, grid.top)] == [*map(identifier, grid.side)]
+    return is_mirrored and not text_of(grid.top[0]) and not np.isnan(grid.values[1, 1])
 
 
 def _trimmed(cells: list[object]) -> list[object]:
@@ -166,7 +175,10 @@ def _trimmed(cells: list[object]) -> list[object]:
 def _link_columns(sheet: Sheet) -> dict[str, int]:
     """For a list of roads, where its ends and its values stand; otherwise nothing."""
     for row in islice(dropwhile(_is_caption, sheet.head), 1):
-        names = [spelt(cell, LINK_ENDS) or matrix_kind(cell) for cell in row.cells[:20]]
+        names = [
+            spellings.spelt(cell, spellings.LINK_ENDS) or matrix_kind(cell)
+            for cell in row.cells[:20]
+        ]
         of_sites = "demand" in map(meaning, row.cells[:20])  # then "from" and "to" are a window
         if {"from", "to"} <= set(names) and len(row.filled()) > 2 and not of_sites:
             return {name: names.index(name) for name in names if name}
@@ -174,56 +186,52 @@ def _link_columns(sheet: Sheet) -> dict[str, int]:
 
 
 def _read_links(
-    sheet: Sheet, columns: dict[str, int], kind: str, sites: Sites, mark: str | None
-) -> dict[str, Matrix]:
+    sheet: Sheet, columns: dict[str, int], kind: str, mark: str | None
+) -> tuple[dict[str, Square], dict[str, str]]:
+    """For each kind of value in a list of roads, its square and its heading."""
     header, *_ = dropwhile(_is_caption, sheet.head)
-    spare = [
-        c for c, cell in enumerate(header.cells) if text_of(cell) and c not in columns.values()
-    ]
+    spare = [c for c in range(len(header.cells)) if header.cell(c) and c not in columns.values()]
     kinds = {name: columns[name] for name in MATRIX_DIMENSIONS if name in columns}
     if not kinds and len(spare) == 1:
         kinds = {kind: spare.pop()}
     if spare:
-        names = ", ".join(repr(header.cells[column]) for column in spare)
-        note(f"ignoring the columns {names} of the roads")
+        note(f"ignoring the columns {', '.join(repr(header.cell(c)) for c in spare)} of the roads")
     labels: dict[str, int] = {}
     ends, entries = array("q"), array("d")
     for row in islice(sheet.rows, sheet.head.index(header) + 1, None):
-        cells = row.cells + [None] * len(header.cells)
-        ends.extend(
-            labels.setdefault(identifier(cells[columns[end]]), len(labels)) for end in LINK_ENDS
-        )
+        for name in spellings.LINK_ENDS:
+            ends.append(labels.setdefault(identifier(row.cell(columns[name])), len(labels)))
         if len(labels) > MAX_CUSTOMERS + 1:
             raise InputError(TOO_LARGE)
         with at(row.origin):
-            entries.extend(_entry(cells[column], mark) for column in kinds.values())
+            entries.extend(_entry(row.cell(column), mark) for column in kinds.values())
     start, end = np.reshape(ends, (-1, 2)).T.astype(int)
-    matrices = {}
-    for place, (name, column) in enumerate(kinds.items()):
-        values, given = np.full((len(labels),) * 2, np.nan), np.array(entries)[place :: len(kinds)]
-        values[end, start] = given  # a road serves both ways, unless the way back is listed too
+    squares, names = {}, list(labels)
+    for place, name in enumerate(kinds):
+        values, given = np.full((len(names),) * 2, np.nan), np.array(entries)[place :: len(kinds)]
         values[start, end] = given
         if not np.array_equal(values[start, end], given, equal_nan=True):
             raise InputError(f"a road is listed twice, with different {name}")
-        texts = [header.cells[column], *_captions(sheet)[:-1]]
-        unit = next(filter(None, (unit_of(text, MATRIX_DIMENSIONS[name]) for text in texts)), None)
-        matrices[name] = Matrix(_arranged(values, list(labels), list(labels), sites), unit)
-    return matrices
+        if np.isnan(values[end, start][start != end]).all():  # none is listed both ways
+            values[end, start] = given
+        for first, second in np.argwhere(np.isnan(values.T) & ~np.isnan(values))[:1]:
+            raise InputError(
+                f"some roads are listed both ways, but not that from {names[first]!r} to "
+                f"{names[second]!r}; list its way back too, with inf if it is one-way"
+            )
+        squares[name] = Square(values, names, names)
+    return squares, {name: text_of(header.cell(column)) for name, column in kinds.items()}
 
 
-def _arranged(
-    values: np.ndarray, down: list | None, across: list | None, sites: Sites
-) -> np.ndarray:
+def _arranged(square: Square, sites: Sites, in_memory: bool) -> np.ndarray:
     """The entries between the sites, in their order, with a missing half mirrored."""
+    values, down, across = square
     if down and across:
         rows, columns = _places(down, sites), _places(across, sites)
         if len(down) > len(rows):
             note(f"the matrix has {len(down)} sites; only the table's {len(rows)} are used")
     else:
-        rows = columns = sites.places
-        by_place = [key for _, key in sorted(zip(sites.places, sites.ids, strict=True))]
-        if all(map(str.isdecimal, by_place)) and by_place != sorted(by_place, key=int):
-            note("the matrix has no labels, so it follows the table's rows, not their ids")
+        rows = columns = sites.places if in_memory else _by_rows(sites)
     upper = np.triu(np.ones(values.shape, bool), 1)
     if down == across and len(values) > 2:
         for half in (upper, upper.T):
@@ -234,7 +242,8 @@ def _arranged(
     if np.ptp(loops):  # one huge number is a way to forbid loops; anything else is a shift
         site = sites.labels[loops.argmax()]
         raise InputError(
-            f"from {site!r} to itself is {loops.max():g}, not 0; are the rows in order?"
+            f"from {site!r} to itself is {loops.max():g}, not 0; "
+            "the diagonal must be 0, so are the rows in order?"
         )
     np.fill_diagonal(values, 0)
     for start, end in np.argwhere(~(values >= 0))[:1]:
@@ -245,6 +254,17 @@ def _arranged(
     return values
 
 
+def _by_rows(sites: Sites) -> list[int]:
+    """For a matrix that does not name the sites, unless their ids count them in another order."""
+    ids = [key for _, key in sorted(zip(sites.places, sites.ids, strict=True))]
+    numbers = [int(key) for key in ids if key.isdecimal()]
+    if numbers != sorted(numbers) and max(numbers) - min(numbers) + 1 == len(numbers) == len(ids):
+        raise InputError(
+            "the matrix may follow the table's rows or their ids; label it, or sort the table by id"
+        )
+    return sites.places
+
+
 def _places(cells: list[object], sites: Sites) -> list[int]:
     """Where each site stands among a matrix's labels: by name, by id, or else by their count."""
     labels = [identifier(cell) for cell in cells]
@@ -252,7 +272,9 @@ def _places(cells: list[object], sites: Sites) -> list[int]:
     for key in (str, _loose):
         keys = [key(label) for label in labels]
         places = {name: place for place, name in enumerate(keys)}
-        depots = [place for place, name in enumerate(keys) if re.search(DEPOT, name.lower())]
+        depots = [
+            place for place, name in enumerate(keys) if re.search(spellings.DEPOT, name.lower())
+        ]
         for names in (sites.ids, sites.labels):
             found = [places.get(key(name), -1) for name in names]
             if found[0] < 0 and len(depots) == 1:
@@ -263,8 +285,7 @@ def _places(cells: list[object], sites: Sites) -> list[int]:
     if len(set(labels)) < len(labels) and not all(map(is_number, labels)):
         raise InputError(f"the matrix has the label {max(labels, key=labels.count)!r} twice")
     if any(keys == [str(first + n) for n in range(len(sites.ids))] for first in (0, 1)):
-        note("the matrix's numbers are not the sites' ids, so it follows the table's rows")
-        return sites.places
+        return _by_rows(sites)
     absent = min(missing, key=len) or sites.labels
     raise InputError(
         f"the matrix has no label for {absent[0]!r}; label it with the sites' names or ids, "
@@ -273,4 +294,4 @@ def _places(cells: list[object], sites: Sites) -> list[int]:
 
 
 def _loose(label: str) -> str:
-    return re.sub(r"^0+(?=\d)", "", re.sub(SITE_PREFIX, "", folded(label)))
+    return re.sub(r"^0+(?=\d)", "", re.sub(spellings.SITE_PREFIX, "", folded(label)))

@@ -1,37 +1,47 @@
 """Text, a workbook or a DataFrame as sheets of rows. Rows come on demand: a matrix may be huge."""
 
 import csv
-import datetime
 import io
-import json
 import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import chain, count, islice
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from gapso.files.cells import Formula, text_of
 from gapso.files.spellings import is_header, split_headings
+from gapso.files.text import LARGEST_FILE, require_short
 from gapso.problem.errors import InputError
 
 HEAD = 50  # rows that are not empty; a header must be among them
 DELIMITERS = ",;\t|"
 RULE = re.compile(r"[-=:+]*|```\w*")  # a row of these is as good as empty
-ROUTE_PLANNER_UNITS = {"durations": "durations (s)", "distances": "distances (m)"}
-ZEROS = (None, 0, datetime.time(), datetime.timedelta())
+# In a worksheet's XML. A format that is given to whole columns leaves a million empty rows.
+EMPTY_ROW = re.compile(rb"<row [^>]*+>(?:(?<=/>)|(?:<c [^>]*+>(?:(?<=/>)|</c>))*+</row>)")
+FORMULA = rb"<(?:\w+:)?f\b[^>]*+>(?:(?<=/>)|[^<]*</[^>]*>)"
+HIDDEN_ROW = re.compile(rb'row (?=[^>]*hidden="[1t])[^>]*\br="(\d+)"')
 
 
 class Row(NamedTuple):
     origin: str
     cells: list[object]
+    hidden: bool = False
+
+    def cell(self, column: int) -> object:
+        """None if it is empty."""
+        has_text = column < len(self.cells) and text_of(self.cells[column])
+        return self.cells[column] if has_text else None
 
     def filled(self) -> list[object]:
         return [cell for cell in self.cells if text_of(cell)]
 
     def indent(self) -> int:
         return next(column for column, cell in enumerate(self.cells) if text_of(cell))
+
+    def text(self) -> str:
+        return " ".join(map(text_of, self.filled()))
 
     def is_comment(self) -> bool:
         return str(self.cells[0]).startswith("# ")
@@ -46,9 +56,11 @@ class Sheet:
         self.rows = chain(self.head, filled)
         self.title, self.delimiter = title, delimiter
         self.decimal_mark = "." if delimiter in (",", " ") else None  # unless a number tells
+        self.hidden = self.in_memory = False
 
 
 def from_text(lines: list[str], title: str = "") -> Sheet:
+    require_short(lines)
     delimiter = _delimiter([line[:2000] for line in islice(filter(str.strip, lines), 4 * HEAD)])
     rows = _aligned(lines) if delimiter == " " else _delimited(lines, delimiter)
     return Sheet(rows, title, delimiter)
@@ -79,7 +91,7 @@ def _loosely(lines: list[str], delimiter: str) -> Iterator[list[str]]:
 def _delimited(lines: list[str], delimiter: str) -> Iterator[Row]:
     reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     try:
-        for cells in reader:
+        for cells in filter(any, reader):
             swallowed = [part for cell in cells if "\n" in cell for part in cell.split("\n")[1:]]
             if any(part.count(delimiter) >= max(2, len(cells) - 1) for part in swallowed):
                 start = reader.line_num - len(swallowed) + cells[-1].endswith("\n")
@@ -116,44 +128,51 @@ def _aligned(lines: list[str]) -> Iterator[Row]:
 def from_workbook(data: bytes) -> list[Sheet]:
     import openpyxl
 
-    with _reading_workbook(), zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with _reading_workbook():
+        parts, lean = _parts(data), io.BytesIO()
+        with zipfile.ZipFile(lean, "w") as archive:
+            for name, part in parts.items():
+                archive.writestr(name, part)
+        sheets = []
+        for each in openpyxl.load_workbook(lean, read_only=True).worksheets:
+            hidden = set(map(int, HIDDEN_ROW.findall(parts[each._worksheet_path])))
+            sheets.append(Sheet(_workbook_rows(each, hidden), each.title))
+            sheets[-1].hidden = each.sheet_state != "visible"
+    return sheets
+
+
+def _parts(data: bytes) -> dict[str, bytes]:
+    """The files in a workbook, without empty rows, and with a formula only if it has no result."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if "[Content_Types].xml" not in archive.namelist():
             raise InputError("this zip archive is no xlsx workbook; unpack it, or export as xlsx")
-        # Programs that write formulas without calculating them store 0 and ask Excel to do it.
-        settings = b"".join(
-            archive.read(n) for n in archive.namelist() if n.endswith("workbook.xml")
-        )
-        stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings))
-        typed, stored = (
-            openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=results).worksheets
-            for results in (False, True)
-        )
-    pairs = zip(typed, stored, strict=True)
-    return [Sheet(_workbook_rows(*pair, stale), pair[0].title) for pair in pairs]
+        if sum(part.file_size for part in archive.infolist()) > 2 * LARGEST_FILE:
+            raise InputError("unpacked, the workbook is larger than the limit of 2 GB")
+        parts = {name: EMPTY_ROW.sub(b"", archive.read(name)) for name in archive.namelist()}
+    # Programs that write formulas without calculating them store 0 and ask Excel to do it.
+    is_stale = re.search(rb'fullCalcOnLoad="[1t]', parts.get("xl/workbook.xml", b""))
+    result = rb"<(?:\w+:)?v>" + (rb"(?!0?<)" if is_stale else rb"(?!<)")
+    calculated = re.compile(rb'(t="str"[^>]*>)%b|%b(?=\s*%b)' % (FORMULA, FORMULA, result))
+    return {name: calculated.sub(rb"\1", part) for name, part in parts.items()}
 
 
-def _workbook_rows(typed: Any, stored: Any, stale: bool) -> Iterator[Row]:
-    typed.reset_dimensions()  # some programs write a wrong size
-    stored.reset_dimensions()
-    rows, results = typed.iter_rows(), enumerate(stored.iter_rows(), 1)
-    for number in count(1):
+def _workbook_rows(sheet: Any, hidden: set[int]) -> Iterator[Row]:
+    sheet.reset_dimensions()  # some programs write a wrong size
+    rows = ((number, row) for number, row in enumerate(sheet.iter_rows(), 1) if row)
+    while True:
         with _reading_workbook():
-            if (row := next(rows, None)) is None:
-                return
-            cells = [_as_shown(cell) for cell in row]
-            if formulas := [place for place, cell in enumerate(row) if cell.data_type == "f"]:
-                found = next(found for place, found in results if place == number)
-                for place in formulas:
-                    value = found[place].value
-                    absent = value is None and found[place].data_type == "n"
-                    unknown = absent or (stale and value in ZEROS)
-                    formula = Formula(getattr(cells[place], "text", cells[place]))
-                    cells[place] = formula if unknown else _as_shown(found[place])
-        yield Row(f"row {number}", cells)
+            number, row = next(rows, (0, ()))
+        if not row:
+            return
+        yield Row(f"row {number}", [_as_shown(cell) for cell in row], number in hidden)
 
 
 def _as_shown(cell: Any) -> Any:
     """The value; as text if its format pads it with zeros, like a postcode's 00000."""
+    if cell.data_type == "f":
+        return Formula(getattr(cell.value, "text", cell.value))
+    if isinstance(cell.value, str):  # _x000D_ is a line break
+        return re.sub("_x(00[0-9A-F]{2})_", lambda code: chr(int(code[1], 16)), cell.value)
     if type(cell.value) not in (int, float) or cell.value < 0 or cell.value % 1:
         return cell.value
     pattern = re.sub(r'\[.*?\]|;.*|[\\"]', "", cell.number_format or "")
@@ -198,19 +217,3 @@ def from_array(rows: Any, title: str = "") -> Sheet:
             spelt_out = (["null" if cell is None else cell for cell in row] for row in rows)
             return Sheet((Row(f"row {n}", cells) for n, cells in enumerate(spelt_out)), title)
     raise InputError("expected a path, a DataFrame or an array with a row for each site")
-
-
-def from_json(text: str) -> list[Sheet]:
-    """Each list of lists, under the name of its key."""
-    try:
-        document = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"this is not valid JSON ({error}); is it cut off?") from None
-    parts = document if isinstance(document, dict) else {"": document}
-    # OSRM and the route planners that copy its answer do not name their units.
-    titles = ROUTE_PLANNER_UNITS if parts.keys() & {"code", "sources"} else {}
-    return [
-        from_array(rows, titles.get(key, key))
-        for key, rows in parts.items()
-        if isinstance(rows, list) and all(isinstance(row, list) for row in rows)
-    ]

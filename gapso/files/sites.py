@@ -3,20 +3,44 @@
 import datetime
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+
+from gapso.files.units import Speed, Unit
+from gapso.problem.errors import at
+
+Value = TypeVar("Value")
+
+
+def column_option(heading: str, meaning: str) -> str:
+    return f'--column "{heading}={meaning}"'
+
+
+class Column(NamedTuple):
+    heading: str  # as the file has it
+    label: str  # what it means, with its unit: the heading, unless the user says otherwise
+    cells: list[object]
+    origins: list[str]
+
+    def read(self, reader: Callable[[object], Value]) -> list[Value]:
+        values = []
+        for cell, origin in zip(self.cells, self.origins, strict=True):
+            with at(origin):
+                values.append(reader(cell))
+        return values
+
+    def cure(self, unit: str) -> str:
+        """The option that gives this column a unit."""
+        name = self.label.partition("(")[0].strip()
+        return column_option(self.heading, f"{name} ({unit})")
 
 
 class Matrix(NamedTuple):
     values: np.ndarray
-    unit: float | None = None  # in kilometres or minutes, if it is stated; 0 if it need not be
-
-
-class Speed(NamedTuple):
-    value: float
-    length: float | None = None  # its units in kilometres and minutes, if they are stated
-    time: float | None = None
+    source: str
+    unit: Unit = None
+    in_memory: bool = False
 
 
 @dataclass
@@ -35,15 +59,21 @@ class Sites:
     degrees: bool = False
     clock: bool = False
     first_day: datetime.date | None = None
+    columns: dict[str, Column] = field(default_factory=dict)  # by field
     other_columns: dict[str, list[object]] = field(default_factory=dict)
-    units: dict[str, float | None] = field(default_factory=dict)  # of time, length and mass
+    units: dict[str, Unit] = field(default_factory=dict)  # of time, service, length, mass, capacity
     matrices: dict[str, Matrix] = field(default_factory=dict)  # "distances" and "times"
     round_distances: Callable[[np.ndarray], np.ndarray] | None = None
     capacity: float | None = None
     vehicles: int | None = None
     speed: Speed | None = None
+    stated: dict[str, float] = field(default_factory=dict)  # apart from the table, or for all rows
+    doubts: dict[str, str] = field(default_factory=dict)  # refusals, unless that field is given
 
+    @property
+    def has_windows(self) -> bool:
+        return bool(np.isfinite(self.due).any())
 
-def conversion(unit: float | None, target: float | None) -> float:
-    """The factor from one unit to another. A unit that is not stated is taken to be the same."""
-    return unit / target if unit and target else 1.0
+    def cure(self, name: str, unit: str) -> str:
+        """How to state the unit of a field."""
+        return self.columns[name].cure(unit) if name in self.columns else f"'({unit})' in a table"

@@ -6,15 +6,18 @@ import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
+from gapso.files.cells import identifier
 from gapso.files.outputs import ROUTES, require_writable
+from gapso.files.sources import open_source
 from gapso.files.spellings import COST, DEPOT, ROUTE
 from gapso.files.stops import Words, names_of, solution_of, split_stops
-from gapso.files.text import decode_lines, read_bytes
+from gapso.files.text import require_short
 from gapso.files.writing import write_text
 from gapso.problem.errors import InputError, at
 from gapso.problem.instance import Instance
 from gapso.problem.solution import Solution
 
+LARGEST_SOLUTION = 2_000_000
 EXAMPLE = "'Route #1: 5 3 7' or '0 -> 5 -> 3 -> 7 -> 0'"
 FILLER = r"[\s\d#._*-]|for|of|no|best|第|条|辆|的|为|配送|行驶|最优|\([^)]*\)"
 HEADING = re.compile(rf"((?:{FILLER})*(?:{ROUTE})(?:{FILLER}|{ROUTE}| [a-z]\b)*)[:=](.*)", re.I)
@@ -25,6 +28,7 @@ LIST = r"\[([^\[\]]*)\]"
 KEY = r"""["']?\d+["']?:\s*"""
 NESTED = rf"\[\s*(?:{LIST}[\s,]*)+\]|\{{\s*(?:{KEY}{LIST}[\s,]*)+\}}"  # or a dict of lists
 ORDINAL = rf"^\d+(?:\.\s|[)、,;\t])\s*(?=\w+\s*(?:{ARROW}|[-–—]))"  # "2. 0-3-0", "2,0-3-0"
+BEFORE_ROUTE = rf"[:=](?!>)|\s(?=\[0,|0 ?(?:{ARROW}|-\d))"
 TOTAL = re.compile(
     rf"\W*((?:total|best|总|最[优短])[\w ]*?)?(?:{COST})\D*(\d+(?:[.,]\d+)?)[^\d]*", re.I
 )
@@ -60,7 +64,12 @@ def read_written(path: str | os.PathLike[str], instance: Instance) -> Written:
 
 def _lines(path: Path) -> list[str]:
     """A list of lists is gathered on its first line, and the other lines keep their numbers."""
-    text = unicodedata.normalize("NFKC", "\n".join(decode_lines(read_bytes(path))))
+    sheets, lines = open_source(path, None)
+    lines += [",".join(map(identifier, row.filled())) for sheet in sheets for row in sheet.rows]
+    require_short(lines)
+    if sum(map(len, lines)) > LARGEST_SOLUTION:
+        raise InputError("this is too long for a solution: the limit is 2 MB")
+    text = unicodedata.normalize("NFKC", "\n".join(lines))
     text = re.sub(r"np\.int\d+\((\d+)\)", r"\1", text)  # as NumPy prints its numbers
     text = re.sub(NESTED, lambda m: m[0].replace("\n", " ") + "\n" * m[0].count("\n"), text)
     return [line.strip() for line in text.split("\n")]
@@ -72,8 +81,8 @@ def _routes_in(line: str, names: Words) -> list[str]:
     headed = HEADING.fullmatch(line) or NUMBERED.fullmatch(line)
     if line.startswith("#") and not headed:
         return []
-    # Whatever labels and figures come first, what follows a colon may be plainly a route.
-    starts = [0, *(colon.end() for colon in re.finditer("[:=](?!>)", line))]
+    # Whatever labels and figures come first, what follows may be plainly a route.
+    starts = [0, *(mark.end() for mark in re.finditer(BEFORE_ROUTE, line))]
     for start in starts[1:] if headed else starts:
         if _is_round_trip(stops := re.sub(ORDINAL, "", line[start:].strip()), names):
             return [stops]

@@ -2,111 +2,92 @@
 
 import re
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from gapso.files.cells import decimal_mark, text_of
-from gapso.files.columns import NUMBERS, read_records
-from gapso.files.foreign import JSON, refuse_foreign_bytes, refuse_foreign_text
+from gapso.files.columns import NUMBERS, Meanings, account_for, read_columns
 from gapso.files.layout import find_table
 from gapso.files.matrices import announced, is_entry, read_matrices
-from gapso.files.sheets import (
-    HEAD,
-    Sheet,
-    from_array,
-    from_frame,
-    from_json,
-    from_text,
-    from_workbook,
-)
+from gapso.files.services import from_json
+from gapso.files.sheets import HEAD, Sheet, from_array, from_frame, from_text, from_workbook
 from gapso.files.sites import Matrix, Sites
-from gapso.files.spellings import ANY_MATRIX, FLEET, MATRIX_DIMENSIONS, folded, unit_of
-from gapso.files.statements import (
-    Statement,
-    apply_statements,
-    find_statements,
-    note_unread,
-)
+from gapso.files.spellings import FLEET, MATRIX_DIMENSIONS, NO_WINDOWS, folded, meaning, unit_of
+from gapso.files.statements import read_statements, state
 from gapso.files.table import make_sites
-from gapso.files.text import decode_lines, read_bytes
-from gapso.files.unread import account_for
+from gapso.files.text import JSON, decode_lines, read_bytes, refuse_foreign_text
 from gapso.files.vrplib_text import is_vrplib, read_vrplib
 from gapso.problem.errors import InputError, at, note
 
 
-def read_sites(source: Any, encoding: str | None) -> Sites:
-    sheets, lines = _open(source, encoding)
+def open_source(source: Any, encoding: str | None) -> tuple[list[Sheet], list[str]]:
+    """The visible sheets of a workbook or of something in memory, or else the lines of a text."""
+    if not isinstance(source, Path):
+        sheet = from_frame(source) if hasattr(source, "itertuples") else from_array(source)
+        sheet.in_memory = True
+        return [sheet], []
+    data = read_bytes(source)
+    if not data.startswith(b"PK\x03\x04"):
+        return [], decode_lines(data, encoding)
+    sheets = [sheet for sheet in from_workbook(data) if sheet.head]
+    for sheet in (sheet for sheet in sheets if sheet.hidden):
+        note(f"the sheet {sheet.title!r} is hidden, and is not read")
+    return [sheet for sheet in sheets if not sheet.hidden], []
+
+
+def read_sites(source: Any, encoding: str | None, meanings: Meanings) -> Sites:
+    sheets, lines = open_source(source, encoding)
     refuse_foreign_text(lines)
     if is_vrplib(lines):
+        if meanings:
+            raise InputError("a VRPLIB file has no columns to name")
         return read_vrplib(lines)
     sheets = sheets or [from_text(lines)]
     table = find_table(sheets)
-    headings, records, other_columns = read_records(table)
-    origins = [row.origin for row in table.body]
-    numbers = [record.get(field) for record in records for field in NUMBERS]
+    columns, others = read_columns(table, meanings)
+    numbers = [cell for field in NUMBERS if field in columns for cell in columns[field].cells]
     mark = decimal_mark(numbers, table.sheet.decimal_mark)
-    sites = make_sites(headings, records, origins, mark)
-    for heading, cells in other_columns.items():
-        sites.other_columns[heading] = [cells[place] for place in sites.places]
+    sites = make_sites(columns, mark)
+    sites.other_columns = {c.heading: [c.cells[place] for place in sites.places] for c in others}
 
-    others = [sheet for sheet in sheets if sheet.head and sheet is not table.sheet]
-    others = _take_matrices(others, sites)
-    fields = FLEET if "service" in headings else (*FLEET, "service")
-    statements, unread = find_statements(table.remarks, fields)
-    note_unread(unread)
-    statements += [
-        Statement(origin, field, record[field], headings[field])
-        for origin, record in zip(origins, records, strict=True)
-        for field in FLEET
-        if text_of(record.get(field))
-    ]
-    for sheet in others:
-        statements += _statements_in(sheet, fields)
-    apply_statements(statements, sites, mark)
-    if other_columns:
-        given = {*headings, *(statement.field for statement in statements)}
-        with at(table.header.origin):
-            account_for(sites.other_columns, given, table.remarks)
+    read_statements(table.remarks, sites, mark)
+    for sheet in _take_matrices([s for s in sheets if s is not table.sheet], sites, sites.matrices):
+        _read_other(sheet, sites, mark)
+    for column in (columns[field] for field in FLEET if field in columns):
+        for origin, cell in zip(column.origins, column.cells, strict=True):
+            with at(origin):
+                if text_of(cell):
+                    state(sites, column.label, cell, mark)
+    given = {*columns, *sites.stated}
+    if any(re.search(NO_WINDOWS, folded(row.text())) for row in table.remarks):
+        given |= {"ready", "due", "service"}
+    with at(table.header.origin):
+        account_for(others, given)
     return sites
 
 
 def read_roads(source: Any, kind: str, sites: Sites, encoding: str | None) -> dict[str, Matrix]:
     """The user's own "distances" or "times", and the other kind if the source has both."""
-    sheets, lines = _open(source, encoding)
-    name = source.stem if isinstance(source, Path) else ""
-    if re.match(JSON, "".join(lines[:HEAD]).lstrip()):
-        sheets = from_json("\n".join(lines))
+    sheets, lines = open_source(source, encoding)
+    stem, name = (source.stem, source.name) if isinstance(source, Path) else ("", "a matrix")
+    if re.match(JSON, "".join(line[:100] for line in lines[:HEAD]).lstrip()):
+        sheets = from_json("\n".join(lines), sites)
     elif lines:
         refuse_foreign_text(lines)
-        sheets = [from_text(lines, name)]
-    sheets = [sheet for sheet in sheets if sheet.head]
-    if len(sheets) == 1:
-        matrices = read_matrices(sheets[0], kind, sites)
-    else:
-        found = replace(sites, matrices={})
-        for sheet in _take_matrices(sheets, found):
-            note(f"{source}: the sheet {sheet.title!r} is not read")
-        matrices = found.matrices
-    if kind not in matrices:
+        sheets = [from_text(lines, stem)]
+    found = read_matrices(sheets[0], kind, sites) if len(sheets) == 1 else {}
+    if len(sheets) > 1:
+        for sheet in _take_matrices(sheets, sites, found):
+            note(f"{name}: the sheet {sheet.title!r} is not read")
+    if kind not in found:
         raise InputError(f"no sheet or column is called {kind[:-1]!r}, nor any list of rows")
-    values, unit = matrices[kind]
-    return matrices | {kind: Matrix(values, unit or unit_of(name, MATRIX_DIMENSIONS[kind]))}
+    unit = found[kind].unit or unit_of(stem, MATRIX_DIMENSIONS[kind])
+    found[kind] = found[kind]._replace(unit=unit)
+    return {each: matrix._replace(source=name) for each, matrix in found.items()}
 
 
-def _open(source: Any, encoding: str | None) -> tuple[list[Sheet], list[str]]:
-    """The sheets of a workbook or of something in memory, or else the lines of a text."""
-    if not isinstance(source, Path):
-        return [from_frame(source) if hasattr(source, "itertuples") else from_array(source)], []
-    data = read_bytes(source)
-    refuse_foreign_bytes(data)
-    if data.startswith(b"PK\x03\x04"):
-        return from_workbook(data), []
-    return [], decode_lines(data, encoding)
-
-
-def _take_matrices(sheets: list[Sheet], sites: Sites) -> list[Sheet]:
-    """Give `sites` the matrices among the sheets, and return the other sheets."""
+def _take_matrices(sheets: list[Sheet], sites: Sites, found: dict[str, Matrix]) -> list[Sheet]:
+    """Add the matrices among the sheets to those found, and return the other sheets."""
     others = []
     for sheet in sheets:
         kind = announced(sheet)
@@ -115,28 +96,21 @@ def _take_matrices(sheets: list[Sheet], sites: Sites) -> list[Sheet]:
             continue
         with at(f"sheet {sheet.title!r}"):
             for name, matrix in read_matrices(sheet, kind, sites).items():
-                if sites.matrices.setdefault(name, matrix) is not matrix:
+                if found.setdefault(name, matrix) is not matrix:
                     raise InputError(f"a second matrix of {name}; keep one")
-    for sheet in [sheet for sheet in others if re.search(ANY_MATRIX, folded(sheet.title))]:
-        with suppress(InputError):  # if it does not fit the sites, it is something else
-            if "distances" not in sites.matrices:
-                sites.matrices |= read_matrices(sheet, "distances", sites)
-                others.remove(sheet)
-                note(
-                    f"the sheet {sheet.title!r} is read as distances; "
-                    "if it holds travel times, call it 'time'"
-                )
     return others
 
 
-def _statements_in(sheet: Sheet, fields: tuple[str, ...]) -> list[Statement]:
+def _read_other(sheet: Sheet, sites: Sites, mark: str | None) -> None:
+    """A sheet of parameters is read. Any other is named."""
     rows = [row._replace(origin=f"sheet {sheet.title!r}, {row.origin}") for row in sheet.head]
-    statements, unread = find_statements(rows, fields) if len(rows) < HEAD else ([], [])
-    if statements:
-        note_unread(unread)
-    else:
-        note(
-            f"the sheet {sheet.title!r} is not read; a matrix must be called 'distance' or "
-            "'time', and have a row and a column for each site"
+    names = (re.split(r"[:=：\d]", text_of(cell))[0] for row in rows for cell in row.cells[:20])
+    if len(rows) < HEAD and {*FLEET, "service"} & set(map(meaning, names)):
+        return read_statements(rows, sites, mark)
+    note(f"the sheet {sheet.title!r} is not read")
+    with suppress(InputError):  # if it does not fit the sites, it is something else
+        read_matrices(sheet, "distances", sites)
+        sites.doubts["distances"] = (
+            f"the sheet {sheet.title!r} may hold distances or travel times; "
+            "call it 'distance (km)' or 'time (min)', or hide it"
         )
-    return statements

@@ -74,7 +74,22 @@ YES = "true|yes|x|1"
 NO_ROAD = r"\+?(inf|infinity|∞)|null|none"
 SITE_PREFIX = rf"\b({_WHO}|[cnpv])[\s_#.-]*(?=\d+\b)"  # "Customer 7" and "C7" are site 7
 TIME_OF_DAY = r"\d ?(:\d\d|h(?![a-z])|[ap]\.?m\b|uhr|[点时])"
-BESIDE_TIMES = "[ap]m?|m|h|t|z|uhr|to|bis|mon|tue|wed|thu|fri|sat|sun|[点时分至到年月日]+"
+ALWAYS = r"|[-–—]|any ?(time)?|none|\+?inf"  # in place of a window, or of one of its ends
+DATE = r"\d+([-/.])\d+\1\d+|\d+年\d+月\d+"
+RANGE = r"\d[ a-z.]*([-–—~]|to|bis) ?\d|^[\[(]"
+NUMBER_OR_TIME = rf"^\W*([^\W\d]+\W+)?\d[\W\d]*([^\W\d]+[\W\d]*)?$|{TIME_OF_DAY}|\d ?min"
+HARMLESS = (  # headings over numbers that are neither a window nor a service time
+    "ad+ress|street|stra(ss|ß)e|house|post(al|.?code)|zip|plz|city|town|phone|mobile|mail|contact|note|remark"
+    "|comment|invoice|account|price|revenue|created|changed|updated|地址|电话|邮编|备注"
+    r"|^(tel|fax|sku|order$)|(^|[\W_])(id|no|nr|number|code|ref|reference|name)\W*$"
+)
+MENTIONS = {  # what a title may be about, though it has no form that we read
+    "vehicles": r"\d ?(vehicles|trucks|vans|辆)|\b(vehicles|trucks|vans|fleet)\D{0,15}[:=] ?\d",
+    "speed": r"\bspeed\D{0,20}\d|\d ?(km/?h|km?ph|mph)",
+    "service": r"\b(service|unloading) (time|takes)\D{0,20}\d|\d ?min\w* (per|at each|each)",
+    "time": r"\bin (hours|seconds)\b|单位\W*(小时|秒)",
+    "length": r"\bin (miles|met(re|er)s)\b|单位\W*米",
+}
 NO_WINDOWS = r"\bwindows?\W+(none|no)\b|\bno (time )?windows\b"
 TOTALS = "((sub|grand )?totals?|summe?|合计|总计):?"
 MATRICES = {
@@ -83,7 +98,6 @@ MATRICES = {
     "|时间(?!窗)|[耗用]时|时长",
 }
 MATRIX_DIMENSIONS = {"distances": "length", "times": "time"}
-ANY_MATRIX = r"matri[xz]|roads?|costs?|^od$|^(sheet|tabelle|feuil|hoja|工作表) ?\d*$|矩阵"
 ROUTE = "route|tour|trip|path|vehicle|truck|van|路[线径]|线路|车辆?"
 COST = "cost|distance|length|objective|距离|里程|成本"
 UNITS = {  # in minutes, kilometres and kilograms
@@ -100,6 +114,7 @@ UNITS = {  # in minutes, kilometres and kilograms
     },
     "mass": {
         "kgs?|kilos?|kilograms?|千克|公斤": 1.0,
+        "g|grams?|克": 0.001,
         "t|tons?|tonnes?|吨": 1000.0,
         "lbs?": 0.45359237,
     },
@@ -125,6 +140,12 @@ def spelt(heading: object, spellings: dict[str, str]) -> str | None:
     """The key of the pattern that a heading fits, once its unit is left out."""
     text = folded(heading)
     return _fitting("#" if text == "#" else _squeezed(_UNIT_OF_HEADING.sub("", text)), spellings)
+
+
+def unit_in(heading: str) -> str:
+    """The part of a heading that may be its unit, in brackets."""
+    found = _UNIT_OF_HEADING.search(folded(heading))
+    return f"({found[0].strip('()[] _/')})" if found else ""
 
 
 def meaning(heading: object) -> str | None:
@@ -160,11 +181,15 @@ def unit_of(text: object, dimension: str) -> float | None:
     return None
 
 
-def matrix_kind(title: object) -> str | None:
-    """Whether a title announces "distances" or "times", by a word or else by a unit."""
+def matrix_kinds(title: object) -> list[str]:
+    """Whether a title announces "distances" or "times": by its words, and then by its units."""
     by_word = [kind for kind, pattern in MATRICES.items() if re.search(pattern, folded(title))]
     by_unit = [kind for kind, dimension in MATRIX_DIMENSIONS.items() if unit_of(title, dimension)]
-    return next(iter(by_word + by_unit), None)
+    return by_word + by_unit
+
+
+def matrix_kind(title: object) -> str | None:
+    return next(iter(matrix_kinds(title)), None)
 
 
 def is_header(cells: list[object], fields: int = 3) -> bool:

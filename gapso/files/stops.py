@@ -14,6 +14,7 @@ ASIDE = r"(?<=\w)\s*(?:load|time)?\([^)]*\)"  # "7 Load(20)"
 WORD = r"""(?<=[\s,])-\d+$|[^-–—=>→⇒⟶➔➜➝\s,;.'"\[\]()]+(?:\.\w+)*"""  # "1 2 -1" has a minus
 PLACES, LABELS = "places in the table", "the sites' ids"
 Words = dict[str, int]
+Routes = list[tuple[int, list[str]]]  # the line number and the stops of each
 
 
 def names_of(instance: Instance) -> Words:
@@ -33,28 +34,45 @@ def split_stops(route: str, names: Words) -> list[str]:
     return [_plain(word) for word in found if word]
 
 
-def solution_of(written: list[tuple[int, list[str]]], instance: Instance) -> Solution:
-    """From the line number and the stops of each route, by the first reading that fits them."""
+def solution_of(written: Routes, instance: Instance) -> Solution:
+    """By the first reading that fits the routes."""
     routes = [stops for _, stops in written]
     readings = _readings(written, instance)
     solutions = {how: Solution(instance, _trips(routes, words)) for how, words in readings.items()}
     chosen = next(iter(readings))
     # Our own files never name the depot, and must not be taken for anything else.
-    if 0 in map(readings[chosen].get, routes[0]):
+    if names_depot := 0 in map(readings[chosen].get, routes[0]):
         chosen = next((how for how in readings if solutions[how].feasible), chosen)
     solution = solutions[chosen]
     if chosen != PLACES and any(stop.isdecimal() for route in routes for stop in route):
         note(f"the numbers in the routes are read as {chosen}")
+    _require_one_solution(written, readings[chosen], instance.customers)
     for how, other in solutions.items():
-        no_worse = len(other.violations) <= len(solution.violations)
-        if no_worse and other.routes != solution.routes and other.unserved == solution.unserved:
+        if other.feasible and other.routes != solution.routes:
+            if names_depot:
+                raise InputError(
+                    f"the numbers may be {chosen} or {how}, and both are feasible; write names, "
+                    "or places without the depot, as in 'Route #1: 5 3 7'"
+                )
             note(f"the stops are read as {chosen}; as {how}, they would give {other!r}")
     if solution.vehicles > len(routes):
         note("each return to the depot ends a route and begins another vehicle's")
     return solution
 
 
-def _readings(written: list[tuple[int, list[str]]], instance: Instance) -> dict[str, Words]:
+def _require_one_solution(written: Routes, words: Words, customers: int) -> None:
+    """Routes that visit most customers again, after all are served, are another solution."""
+    served: set[int] = set()
+    for place, (number, route) in enumerate(written):
+        if len(served) == customers:
+            again = {words[stop] for _, later in written[place:] for stop in later} - {0}
+            if len(again) > max(1, customers / 2):
+                raise InputError(f"line {number}: the file holds two solutions; keep one")
+            return
+        served |= {words[stop] for stop in route} - {0}
+
+
+def _readings(written: Routes, instance: Instance) -> dict[str, Words]:
     """The ways to read numbers that make every stop a site, and a round trip's end the depot."""
     size = instance.customers + 1
     stops = {stop for _, route in written for stop in route}
@@ -64,11 +82,15 @@ def _readings(written: list[tuple[int, list[str]]], instance: Instance) -> dict[
         LABELS: _words(instance.labels),
         "the ids beside the names": _words(instance.details.ids),
     }
-    if ends == {folded(instance.labels[0])} != {"0"}:
+    depot_id = folded(instance.labels[0])
+    return_to_depot_id = depot_id != "0" and ends == {depot_id}
+    count_from_one = ends == {"1"} and "0" not in stops
+    return_to_a_copy = ends == {"0", str(size)}  # as in models that give the depot one
+    if return_to_depot_id:
         numberings = {LABELS: numberings[LABELS]} | numberings
-    if ends == {"1"} and "0" not in stops:
+    if count_from_one:
         numberings["places counted from the depot's 1"] = {str(s + 1): s for s in range(size)}
-    if ends == {"0", str(size)}:  # as in models that give the depot a copy to return to
+    if return_to_a_copy:
         numberings[PLACES][str(size)] = 0
     common = {stop: 0 for stop in stops if re.fullmatch(f"0|{DEPOT}", stop)} | names_of(instance)
     readings = {how: common | words for how, words in numberings.items()}

@@ -1,17 +1,29 @@
-"""Bytes to lines."""
+"""Bytes to lines, and the formats that we recognise only to say what to do with them."""
 
-import codecs
 import re
+from itertools import islice
 from pathlib import Path
 
-from gapso.files.spellings import folded
+import chardet
+
+from gapso.files.cells import is_number
 from gapso.problem.errors import InputError, note
 
 LARGEST_FILE = 2**30  # room for the largest matrix with every digit spelt out
-MARKS = {  # UTF-32 first: its little-endian mark begins like UTF-16's
-    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
-    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
-    "utf-8-sig": (codecs.BOM_UTF8,),
+LONGEST_LINE = 250_000  # and for one of its rows
+IN_USE = chardet.EncodingEra.ALL & ~chardet.EncodingEra.LEGACY_MAC  # mistaken for Windows-1252
+AS_TABLE = "save the sites as CSV, with the columns x, y, demand, ready time and due time"
+FOREIGN_BYTES = {
+    rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel file; save it as plain xlsx or CSV",
+    rb"PK.{28}mimetype.{0,80}opendocument": "an OpenDocument file (.ods); save it as xlsx or CSV",
+    rb"\x1f\x8b|Rar!|7z\xbc\xaf": "a compressed archive; unpack it first",
+    rb"%PDF|MATLAB \d.\d MAT": "PDF or MATLAB files; save the table as CSV",
+}
+JSON = r"""\{\s*["'}]|\[\s*[\[{]"""
+FOREIGN_TEXT = {
+    JSON: f"JSON; {AS_TABLE}, or make a DataFrame of it for gapso.load",
+    r"<(!doctype )?html": "a web page (HTML); download the raw file instead",
+    r"<\?xml|<!--|<\w[^>]*>\s*<": f"XML; {AS_TABLE}",
 }
 
 
@@ -19,53 +31,49 @@ def read_bytes(path: Path) -> bytes:
     try:
         if path.stat().st_size > LARGEST_FILE:
             raise InputError("the file is larger than the limit of 1 GB")
-        return path.read_bytes()
+        data = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror})") from None
+    for start, what in FOREIGN_BYTES.items():
+        if re.match(start, data, re.S):
+            raise InputError(f"gapso does not read {what}")
+    return data
 
 
 def decode_lines(data: bytes, encoding: str | None = None) -> list[str]:
     """The lines of a text file, whatever its encoding and line ending."""
-    encoding = encoding or _marked_encoding(data)
-    try:
-        text = data.decode(encoding or "utf-8")
-    except LookupError:
-        raise InputError(f"unknown encoding {encoding!r}") from None
-    except UnicodeDecodeError:
-        if encoding:
-            raise InputError(f"the file is cut off or is not valid {encoding}") from None
-        page = "GBK" if _is_chinese(data) else "Windows-1252"
-        text = data.decode("gb18030" if page == "GBK" else page, errors="replace")
-        if "\0" not in text:
-            note(
-                f"the file is not UTF-8, so names are read as {page}; "
-                "if they look wrong, give the encoding (--encoding cp1250)"
-            )
-    if "\0" in text:
+    name = encoding or chardet.detect(data, encoding_era=IN_USE, max_bytes=LARGEST_FILE)["encoding"]
+    if name is None:
         raise InputError("this is neither a text file nor an xlsx workbook")
-    if not text.strip():
-        raise InputError("the file is empty")
+    try:
+        text = data.decode(name)
+    except LookupError:
+        raise InputError(f"unknown encoding {name!r}") from None
+    except UnicodeDecodeError:
+        raise InputError(f"the file is cut off or is not valid {name}") from None
+    if not encoding and not name.lower().startswith(("utf", "ascii")):
+        note(f"the text is read as {name}; --encoding names another code page")
     for invisible in "\ufeff\u200b\x1a":
         text = text.replace(invisible, "")
+    if not text.strip():
+        raise InputError("the file is empty")
     return re.split(r"\r*\n|\r", text) if "\r" in text else text.split("\n")
 
 
-def _is_chinese(data: bytes) -> bool:
-    """Accented letters may happen to be valid GBK too, but then they make rare characters."""
-    try:
-        foreign = re.sub("[\0-\x7f]+", " ", data.decode("gb18030"))
-    except UnicodeDecodeError:
-        return False
-    rare = folded(foreign).encode("gb2312", errors="replace").count(b"?")
-    return bool(re.search("[一-鿿]{2}", foreign)) and rare <= 0.2 * len(foreign.replace(" ", ""))
+def require_short(lines: list[str]) -> None:
+    for number, line in enumerate(lines, 1):
+        if len(line) > LONGEST_LINE:
+            raise InputError(f"line {number}: over the limit of {LONGEST_LINE:,} characters")
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for encoding, marks in MARKS.items():
-        if data.startswith(marks):
-            return encoding
-    start = data[:400]
-    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if high_bytes.count(0) > 0.6 * len(high_bytes):
-            return encoding
-    return None
+def refuse_foreign_text(lines: list[str]) -> None:
+    head = list(islice((line[:500].strip() for line in lines if line.strip()), 20))
+    for start, what in FOREIGN_TEXT.items():
+        if re.match(start, "\n".join(head), re.I):
+            raise InputError(f"gapso does not read {what}")
+    # These two have no words, only a telling count of numbers on each line.
+    counts = [len(words) if all(map(is_number, words)) else 0 for words in map(str.split, head)]
+    if counts[:2] == [4, 2] and max(counts) >= 5:
+        raise InputError(f"gapso does not read Cordeau's format; for one depot and day, {AS_TABLE}")
+    if counts[:1] in ([2], [3]) and set(counts[1:]) == {9}:
+        raise InputError("gapso does not read Li and Lim's format, and does not model pickups")

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from gapso.files.cells import read_number
-from gapso.files.sites import Matrix, Sites, Speed
-from gapso.files.spellings import FLEET, NO_ROAD, NOT_MODELLED, meaning
+from gapso.files.sites import Matrix, Sites
+from gapso.files.spellings import FLEET, NOT_MODELLED, meaning
+from gapso.files.units import Speed
 from gapso.problem.errors import InputError, at, note
 from gapso.problem.instance import require_size
 
@@ -19,36 +20,28 @@ CHOICES = {
     "EDGE_WEIGHT_FORMAT": ("FULL_MATRIX", *TRIANGLES, "FUNCTION"),
     "NODE_COORD_TYPE": ("TWOD_COORDS", "NO_COORDS"),
 }
-IGNORED = ("NAME", "COMMENT", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION")
+IGNORED = ("NAME", "COMMENT", "DISPLAY_DATA_TYPE")
 NODE_SECTIONS = {"NODE_COORD": 2, "DEMAND": 1, "TIME_WINDOW": 2, "SERVICE_TIME": 1}
 MATRICES = {"EDGE_WEIGHT": "distances", "TRAVEL_TIME": "times"}
-SECTIONS = [f"{name}_SECTION" for name in (*NODE_SECTIONS, *MATRICES, "DEPOT")]
+SECTIONS = (*NODE_SECTIONS, *MATRICES, "DEPOT", "DISPLAY_DATA")
 Lines = list[tuple[int, str]]
 
 
 def is_vrplib(lines: list[str]) -> bool:
     marker = re.compile(r"\s*(DIMENSION\s*:|[A-Z_]+_SECTION\s*:?\s*$)", re.I)
-    return any(marker.match(line) for line in lines[:100])
+    return any(marker.match(line[:200]) for line in lines[:100])
 
 
 def read_vrplib(lines: list[str]) -> Sites:
     settings, sections = _outline(lines)
-    explicit = settings.get("EDGE_WEIGHT_TYPE") == "EXPLICIT" or "EDGE_WEIGHT" in sections
-    needed = ["DIMENSION", "DEMAND_SECTION"]
-    needed.append("EDGE_WEIGHT_SECTION" if explicit else "NODE_COORD_SECTION")
-    if settings.get("TYPE", "").endswith("TW"):
-        needed.append("TIME_WINDOW_SECTION")
-    for name in needed:
-        if name not in settings and name.removesuffix("_SECTION") not in sections:
-            if "DEPOT" in sections or any(line.strip().upper() == "EOF" for line in lines):
-                raise InputError(f"the file has no {name}")
-            raise InputError(f"line {len(lines)}: the file ends without {name}; is it cut off?")
-    if "SERVICE_TIME" in settings and "SERVICE_TIME" in sections:
-        raise InputError(f"line {sections['SERVICE_TIME'][0][0]}: a second SERVICE_TIME")
-    size = int(settings["DIMENSION"])
-    nodes = {
-        name: _node_rows(name, sections[name], size) for name in NODE_SECTIONS if name in sections
-    }
+    kind = "EXPLICIT" if "EDGE_WEIGHT" in sections else settings.get("EDGE_WEIGHT_TYPE")
+    needed = ["DIMENSION", "DEMAND", "EDGE_WEIGHT" if kind == "EXPLICIT" else "NODE_COORD"]
+    needed += ["TIME_WINDOW"] if settings.get("TYPE", "").endswith("TW") else []
+    for name in (name for name in needed if name not in settings | sections):
+        doubt = "" if "DEPOT" in sections or "EOF" in settings else "; is it cut off?"
+        raise InputError(f"the file has no {name}{'_SECTION' if name in SECTIONS else ''}{doubt}")
+    size, scale = int(settings["DIMENSION"]), settings.get("SCALE", 1)
+    nodes = {name: _nodes(name, sections[name], size) for name in NODE_SECTIONS if name in sections}
     ids = sorted(nodes["DEMAND"])
     for name, rows in nodes.items():
         for node in rows.keys() - set(ids):
@@ -57,35 +50,25 @@ def read_vrplib(lines: list[str]) -> Sites:
     order = [depot, *(node for node in ids if node != depot)]
     values = {name: np.array([rows[node][1] for node in order]) for name, rows in nodes.items()}
     ready, due = values.get("TIME_WINDOW", np.tile([0.0, np.inf], (size, 1))).T
-    service = np.r_[0.0, np.full(size - 1, settings.get("SERVICE_TIME", 0.0))]
+    common_service = np.r_[0.0, np.full(size - 1, settings.get("SERVICE_TIME", 0.0))]
+    service = values.get("SERVICE_TIME", common_service).ravel()
     labels, places = [str(node) for node in order], np.searchsorted(ids, order).tolist()
-    sites = Sites(
-        labels,
-        labels,
-        places,
-        {name.lower(): [f"line {rows[node][0]}" for node in order] for name, rows in nodes.items()},
-        values["DEMAND"].ravel(),
-        ready,
-        due,
-        values["SERVICE_TIME"].ravel() if "SERVICE_TIME" in values else service,
-        coordinates=values.get("NODE_COORD"),
-        capacity=settings.get("CAPACITY"),
-        vehicles=int(settings["VEHICLES"]) if "VEHICLES" in settings else None,
-        speed=Speed(settings["SPEED"]) if "SPEED" in settings else None,
-    )
-    scale = settings.get("SCALE", 1)
-    kind = "EXPLICIT" if explicit else settings.get("EDGE_WEIGHT_TYPE")
+    origins = {name.lower(): [f"line {nodes[name][node][0]}" for node in order] for name in nodes}
+    sites = Sites(labels, labels, places, origins, values["DEMAND"].ravel(), ready, due, service)
+    sites.coordinates, sites.capacity = values.get("NODE_COORD"), settings.get("CAPACITY")
+    sites.vehicles = int(settings["VEHICLES"]) if "VEHICLES" in settings else None
+    sites.speed = Speed(settings["SPEED"]) if "SPEED" in settings else None
     for name in MATRICES.keys() & sections.keys():
         if scale != 1:
             raise InputError("SCALE with an explicit matrix is ambiguous; scale the matrix itself")
         matrix = _matrix(sections[name], settings.get("EDGE_WEIGHT_FORMAT", ""), size)
         in_order = matrix[np.ix_(places, places)] if places[0] else matrix
-        sites.matrices[MATRICES[name]] = Matrix(in_order, unit=0)
+        sites.matrices[MATRICES[name]] = Matrix(in_order, f"{name}_SECTION")
     if kind == "FLOOR_2D":
         sites.round_distances = lambda distance: np.floor(distance * scale + 1e-9) / scale
     elif kind == "CEIL_2D":
         sites.round_distances = lambda distance: np.ceil(distance * scale - 1e-9).clip(0) / scale
-    elif "SCALE" in settings and not explicit:
+    elif "SCALE" in settings and kind != "EXPLICIT":
         sites.round_distances = lambda distance: np.floor(distance * scale + 0.5) / scale
     return sites
 
@@ -97,53 +80,50 @@ def _outline(lines: list[str]) -> tuple[dict[str, Any], dict[str, Lines]]:
     section: Lines | None = None
     for number, line in enumerate(map(str.strip, lines), 1):
         name, colon, value = (part.strip().upper() for part in line[:200].partition(":"))
-        name = _standard(name) if colon or name.endswith("_SECTION") else name
+        if name == "EOF":
+            return settings | {name: True}, sections
+        is_title = name.endswith("_SECTION")
+        name = _standard(name) if colon or is_title else name
         with at(f"line {number}"):
-            if name == "EOF":
-                return settings, sections
-            if not line or line.startswith("#"):
+            if not line or line.startswith("#") or name in IGNORED:
                 continue
-            if name in settings or (name in SECTIONS and name.removesuffix("_SECTION") in sections):
+            if name in settings or name in sections:
                 raise InputError(f"a second {name}")
-            if name in SECTIONS:
-                section = sections[name.removesuffix("_SECTION")] = [(number, line)]
-            elif name in IGNORED:
-                section = [] if name.endswith("_SECTION") else None
-            elif (colon and re.fullmatch(r"\w+", name)) or name.endswith("_SECTION"):
+            if is_title and name not in SECTIONS:
+                raise InputError(f"gapso does not model {name}_SECTION")
+            if is_title:
+                section = sections[name] = [(number, line)]
+            elif colon and re.fullmatch(r"\w+", name):
                 settings[name], section = _setting(name, value), None
             elif section is not None:
                 section.append((number, line))
             elif settings:  # anything earlier is a title
                 raise InputError(f"{line[:40]!r} is neither a setting nor part of a section")
     if lines[-1].strip() not in ("", "-1"):
-        raise InputError(
-            f"line {len(lines)}: the file ends in mid-line without EOF; is it cut off?"
-        )
+        raise InputError(f"line {len(lines)}: the file ends in mid-line; is it cut off?")
     return settings, sections
 
 
 def _standard(name: str) -> str:
-    """VEHICLE_CAPACITY is CAPACITY, and DEMANDS_SECTION is DEMAND_SECTION."""
+    """VEHICLE_CAPACITY is CAPACITY, and DEMANDS_SECTION is DEMAND."""
     field = meaning(name) or ""
-    plain = field in FLEET and re.fullmatch("[A-Z_ ]+", name)  # a unit would be lost
-    name = re.sub("^((EDGE_|TRAVEL_)?(DURATION|TIME))S?_SECTION$", "TRAVEL_TIME_SECTION", name)
-    return field.upper() if plain else re.sub("S_SECTION$", "_SECTION", name)
+    if field in FLEET and re.fullmatch("[A-Z_ ]+", name):  # a unit would be lost
+        return field.upper()
+    name = re.sub("^((EDGE_|TRAVEL_)?(DURATION|TIME))S?_SECTION$", "TRAVEL_TIME", name)
+    return re.sub("S?_SECTION$", "", name)
 
 
 def _setting(name: str, value: str) -> str | float:
-    if name in CHOICES and value in CHOICES[name]:
+    if value in CHOICES.get(name, ()):
         return value
-    feature = f"{name} {value}".strip()
-    is_rule = name == "DISTANCE" or meaning(name) in NOT_MODELLED  # DISTANCE limits a route
-    if name in CHOICES or is_rule or name.endswith("_SECTION"):
+    if name in (*CHOICES, *SECTIONS[:3], "DISTANCE") or meaning(name) in NOT_MODELLED:
         cure = "; give latitude and longitude in a table" if value in ("GEO", "GEOM") else ""
-        raise InputError(f"gapso does not model {feature}{cure}")
+        raise InputError(f"gapso does not model {name} {value}{cure}")
     if name not in NUMERIC:
-        note(f"ignoring the unknown setting {feature}; if it is a rule, the routes may break it")
+        note(f"ignoring the unknown setting {name} {value}")
         return value
-    number = _number(value, name)
-    whole = name in ("DIMENSION", "VEHICLES")
-    if number < 0 or (number == 0 and name != "SERVICE_TIME") or (whole and number % 1):
+    number, is_count = _number(value, name), name in ("DIMENSION", "VEHICLES")
+    if number < 0 or (number == 0 and name != "SERVICE_TIME") or (is_count and number % 1):
         raise InputError(f"{name} cannot be {number:g}")
     if name == "DIMENSION":
         require_size(int(number) - 1)
@@ -152,32 +132,25 @@ def _setting(name: str, value: str) -> str | float:
 
 def _number(word: str, what: str) -> float:
     """The format has decimal points, so "1,234" could mean either thing."""
-    return read_number(word, what, None if "," in word else ".")
+    return read_number(word[:200], what, None if "," in word else ".")
 
 
 def _numbers(number: int, line: str) -> list[float]:
-    return [_number(word, f"line {number}: a value") for word in line.split()]
+    return [_number(word, f"line {number}: a value") for word in line.split(maxsplit=9)[:9]]
 
 
-def _weight(word: str, number: int) -> float:
-    return np.inf if re.fullmatch(NO_ROAD, word, re.I) else _numbers(number, word)[0]
-
-
-def _node_rows(name: str, section: Lines, size: int) -> dict[int, tuple[int, list[float]]]:
+def _nodes(name: str, section: Lines, size: int) -> dict[int, tuple[int, list[float]]]:
+    """The line number and the values of each node."""
     rows: dict[int, tuple[int, list[float]]] = {}
     for number, line in section[1:]:
         node, *values = _numbers(number, line)
         if len(values) != NODE_SECTIONS[name] or node % 1:
-            raise InputError(
-                f"line {number}: {name}_SECTION needs a node and {NODE_SECTIONS[name]} value(s)"
-            )
+            raise InputError(f"line {number}: expected a node and {NODE_SECTIONS[name]} value(s)")
         if int(node) in rows:
             raise InputError(f"line {number}: duplicate id {int(node)}")
         rows[int(node)] = number, values
     if len(rows) != size:
-        raise InputError(
-            f"line {section[-1][0]}: {name}_SECTION has {len(rows)} nodes, but DIMENSION is {size}"
-        )
+        raise InputError(f"line {section[0][0]}: {name}_SECTION has {len(rows)} nodes, not {size}")
     return rows
 
 
@@ -191,27 +164,21 @@ def _depot(section: Lines, ids: list[int]) -> int:
 
 
 def _matrix(section: Lines, layout: str, size: int) -> np.ndarray:
-    """Read line by line into one array, with no Python object for each entry."""
     cells = np.ones((size, size), bool)
     if layout in TRIANGLES:
         cells = np.tril(cells, 0 if "DIAG" in layout else -1)
         cells = cells.T if layout.startswith("UPPER") else cells
-    weights, filled = np.empty(np.count_nonzero(cells)), 0
+    rows = [np.empty(0)]
     for number, line in section[1:]:
         try:
-            row = np.array(line.split(), float)
-        except ValueError:
-            row = np.array([_weight(word, number) for word in line.split()])
-        if not (row >= 0).all():
+            rows.append(np.array(re.sub("null|none|∞", "inf", line.lower()).split(), float))
+        except ValueError as error:
+            raise InputError(f"line {number}: {str(error)[:80]}") from None
+        if not (rows[-1] >= 0).all():
             raise InputError(f"line {number}: a distance is negative or NaN")
-        if filled + len(row) <= len(weights):
-            weights[filled : filled + len(row)] = row
-        filled += len(row)
-    if filled != len(weights):
-        raise InputError(
-            f"line {section[-1][0]}: the matrix has {filled} entries instead of {len(weights)}"
-        )
-    matrix = np.zeros((size, size))
+    weights, matrix = np.concatenate(rows), np.zeros((size, size))
+    if len(weights) != cells.sum():
+        raise InputError(f"line {section[0][0]}: {len(weights)} entries instead of {cells.sum()}")
     matrix[cells] = weights
     if layout in TRIANGLES:
         matrix.T[cells] = weights

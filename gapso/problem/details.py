@@ -32,8 +32,8 @@ def summary(instance: "Instance") -> str:
     time_symbol, mass_symbol = TIME_SYMBOLS.get(time or 0, ""), MASS_SYMBOLS.get(mass or 0, "")
     fleet = counted(instance.vehicles, "vehicle") if instance.vehicles else "any number of vehicles"
     parts = [
-        f"{counted(instance.customers, 'customer')}, total demand {instance.demand.sum():g}, "
-        f"{fleet} of capacity {instance.capacity:g} {mass_symbol}",
+        f"{counted(instance.customers, 'customer')}, total demand {instance.demand.sum():,.10g}, "
+        f"{fleet} of capacity {instance.capacity:,.10g} {mass_symbol}",
         _windows(instance, "" if instance.clock else time_symbol),
         _service(instance.service[1:], time_symbol),
         *instance.details.legs,

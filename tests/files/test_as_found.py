@@ -23,7 +23,7 @@ TABLE = f"{HEADER}\n{BODY}"
         ("noheader.xlsx", {"capacity": 30}, 69.75, "no header"),
         ("chinese.xlsx", {"capacity": 30}, 69.75, ""),
         ("chinese_utf8.csv", {"capacity": 30}, 69.75, ""),
-        ("chinese_gbk.csv", {"capacity": 30}, 69.75, "GBK"),
+        ("chinese_gbk.csv", {"capacity": 30}, 69.75, "GB18030"),
         ("chinese_names.csv", {}, 69.75, ""),
         ("serve_time.xlsx", {"capacity": 30}, 69.75, ""),
         ("vehicle_capacity.vrp", {}, 69.75, ""),
@@ -49,8 +49,8 @@ def archive(name, content):
 
 
 REFUSED = {
-    "need a speed: give --speed in km/h": FOUND / "lonlat.csv",
-    "(--speed sets it)": FOUND / "hours.csv",
+    "need a speed: give --speed 40km/h": FOUND / "lonlat.csv",
+    "hours.csv: real distances and times need a speed": FOUND / "hours.csv",
     "row 3: the formula =2*2 was never calculated; open": FOUND / "uncalculated.xlsx",
     "row 3: the formula =6*2 was never": workbook(TABLE.replace(",12,", ",=6*2,")),
     "row 1: the formula =5*6 was never": workbook(BASE.replace("capacity,30", "capacity,=5*6")),
@@ -65,7 +65,11 @@ REFUSED = {
         "mimetype", "application/vnd.oasis.opendocument.spreadsheet"
     ),
     "zip archive is no xlsx": archive("base.csv", BASE),
-    "no table found": "a,b,c,d,e,f,g\n" + BODY,
+    '--column "d=demand"': "a,b,c,d,e,f,g\n" + BODY,
+    "'all times in hours' is not understood": "All times in hours\n" + BASE,
+    "unit 'knot' is not known": "speed,1 knot\n" + BASE,
+    "'speed 3/2' is not understood": "speed,3/2\n" + BASE,
+    "line 1: '3 vehicles' is not understood": "3 vehicles\n" + BASE,
     "a second capacity": workbook(TABLE, fleet="truck,capacity\nA,30\nB,40"),
     "each hold a problem or a part": workbook(
         "id,x,y\n0,0,0\n1,1,1", "id,demand,due\n0,0,9\n1,1,9"
@@ -96,7 +100,7 @@ SHAPES = {
     "traditional": "編號,X座標,Y座標,需求量,開始時間,結束時間,服務時間\n" + BODY,
     "Chinese, spaces": "客户 横坐标 纵坐标 需求量 时间窗下限 时间窗上限 服务时长\n" + BODY.replace(",", " "),
     "units, spaces": "node x (km) y (km) demand ready time (min) due time (min) service\n" + BODY.replace(",", "  "),
-    "with symbols": "编号 ID,横坐标 X,纵坐标 Y,需求量q,最早时间ET,最晚时间LT,服务时间 s\n" + BODY,
+    "with symbols": "编号 ID,横坐标 X,纵坐标 Y,需求量q,最早时间ET,最晚时间LT,服务时间 ST\n" + BODY,
     "no header, from NumPy": "\n".join(" ".join(f"{n:.18e}" for n in row) for row in cells(BODY)),
     "no header, from pandas": "0,1,2,3,4,5,6\n" + BODY,
     "initials": "No,X,Y,q,ET,LT,ST\n" + BODY,
@@ -119,7 +123,7 @@ SHAPES = {
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_another_shape_gives_the_same_instance(shape):
-    instance, _ = noted(SHAPES[shape], capacity=30, vehicles=5)
+    instance, _ = noted(SHAPES[shape], capacity=30, vehicles=5, speed=1)
     assert instance.fingerprint == noted(BASE, vehicles=5)[0].fingerprint
 
 
@@ -152,9 +156,6 @@ def test_one_service_time_for_all():
 
 UNREAD = {
     "'driver break 30'": "driver break,30\n" + BASE,
-    "'All times in hours'": "All times in hours\n" + BASE,
-    "'speed 1 knot'": "speed,1 knot\n" + BASE,
-    "'speed 3/2'": "speed,3/2\n" + BASE,
     "ignoring the columns 'number 8'": "capacity,30\n"
     + reshaped(HEADER + ",", "{},{},{},{},{},{},{},9"),
     "'# speed: 40'": "# speed: 40\n" + BASE,
@@ -162,7 +163,7 @@ UNREAD = {
     "the sheet 'Tolls' is not read": workbook(BASE, Tolls="0,1\n1,0"),
     "the sheet 'Sheet2' is not read": workbook(BASE, "0,1\n1,0"),
     "sheet 'Data', row 2": workbook(BASE, Data="capacity,30\nshift,480"),
-    "sheet 'Fleet', row 1": workbook(TABLE, Fleet="capacity,shift\n30,480"),
+    "sheet 'Fleet', row 2": workbook(TABLE, Fleet="capacity,shift\n30,480"),
 }
 
 

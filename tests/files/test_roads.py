@@ -12,6 +12,7 @@ from helpers import rectangle, refusal
 from samples import cells, noted, saved, workbook
 
 SITES = """capacity,30
+speed,60
 id,name,demand,opens,closes,service
 10,Depot,0,08:00,18:00,0
 11,Mill,10,08:00,12:00,5
@@ -91,6 +92,7 @@ BAD = {
     "line 3: an entry is 'far'": NAMED.replace(",4", ",far"),
     "to itself is 11, not 0": "Depot,Mill,Quay\n11,0,4\n0,9,14\n15,5,0",
     "listed twice": "from,to,km\n" + LINKS + "10,11,8",
+    "not that from '11' to '12'": "from,to,km\n" + LINKS.replace("12,11,5\n", ""),
     "no matrix found": "hello",
     "no sheet or column is called 'distance'": workbook(A=NAMED, B=NAMED),
 }
@@ -102,13 +104,31 @@ def test_a_bad_matrix_is_refused(cause):
     assert message.startswith("roads.csv: ") and cause in message
 
 
+@pytest.mark.parametrize("typed", ["999", "1000", "1000000"])
+def test_a_round_number_that_stands_alone_is_refused(typed):
+    assert f"or {typed}.001 for a real one" in refusal(from_file, NAMED.replace(",4", f",{typed}"))
+
+
 def test_a_matrix_without_labels_follows_the_rows_when_the_depot_is_not_first():
     sites = "capacity,9\nname,demand\nMill,1\nDepot,0\nQuay,1\n"
     assert from_file("0,11,4\n9,0,14\n5,15,0", sites)[0].distance.tolist() == ROADS
-    assert "follows the table's rows" in from_file(BARE, SITES.replace("11,", "13,"))[1]
+    assert from_file(BARE, SITES.replace("11,", "19,"))[0].distance.tolist() == ROADS
+    assert "rows or their ids" in refusal(from_file, BARE, SITES.replace("10,D", "13,D"))
 
 
-@pytest.mark.parametrize("title", ["distance", "Dist_Matrix", "距离矩阵", "km", "Sheet2", "matrix"])
+def test_a_sheet_that_does_not_say_what_its_matrix_is():
+    book = workbook(SITES, matrix=NAMED)
+    assert "may hold distances or travel times" in refusal(noted, book, times=ROADS)
+    assert noted(book, distances=ROADS)[0].distance.tolist() == ROADS
+
+
+@pytest.mark.parametrize("typed", ["9999", "999999.9", "1e8", "2147483647"])
+def test_a_number_typed_for_no_road(typed):
+    assert from_file(NAMED.replace(",4", f",{typed}"))[0].distance[1, 2] == np.inf
+    assert from_file(NAMED.replace(",4", ",9998"))[0].distance[1, 2] == 9998
+
+
+@pytest.mark.parametrize("title", ["distance", "Dist_Matrix", "距离矩阵", "km"])
 def test_a_sheet_of_distances(title):
     assert noted(workbook(SITES, **{title: NAMED}))[0].distance.tolist() == ROADS
 
@@ -116,10 +136,10 @@ def test_a_sheet_of_distances(title):
 @pytest.mark.parametrize(
     ("title", "corner", "minutes"),
     [
-        ("Travel times", "", 9),
+        ("Travel times", "min", 9),
         ("行驶时间（小时）", "", 540),
         ("duration_s", "", 0.15),
-        ("Rush hour times", "", 9),
+        ("Rush hour times", "min", 9),
         ("Other", "minutes", 9),
     ],
 )
@@ -136,27 +156,28 @@ def test_a_list_of_roads_may_give_both_matrices():
 
 
 def test_times_alone_and_times_beside_coordinates():
-    instance, notes = from_file(NAMED.replace(",9", ",0:09"), option="times")
-    assert instance.distance.tolist() == ROADS and "serve as distances" in notes
+    instance, _ = from_file(NAMED.replace(",9", ",0:09"), option="times")
+    assert instance.distance.tolist() == ROADS and "distances equal to the travel" in repr(instance)
     plane = "capacity,9\nspeed,5\nx,y,demand\n0,0,0\n3,4,1\n1,1,1"
-    instance, notes = from_file(BARE, plane, option="times")
+    instance, _ = from_file(BARE, plane, option="times")
     assert (instance.distance[0, 1], instance.travel_time[0, 1]) == (5, 9)
-    assert "speed is not used" in notes
 
 
 def test_an_option_overrides_the_sheet_and_customers_cut_both_matrices():
-    book = workbook(SITES, distance=BARE.replace("9", "7"), time=BARE.replace("9", "8"))
+    book = workbook(SITES, distance=BARE.replace("9", "7"), minutes=BARE.replace("9", "8"))
     instance, _ = noted(book, distances=ROADS, customers=1)
     assert (instance.distance.tolist(), instance.travel_time[0, 1]) == ([[0, 9], [11, 0]], 8)
 
 
 def test_matrices_in_memory():
     named = pd.read_csv(io.StringIO(NAMED), index_col=0)
-    sites = pd.read_csv(io.StringIO(SITES), skiprows=1)
+    sites = pd.read_csv(io.StringIO(SITES), skiprows=2)
     unindexed = pd.read_csv(io.StringIO(NAMED))
     for roads in (np.array(ROADS), pd.DataFrame(ROADS), named.iloc[::-1, [1, 2, 0]], unindexed):
         for table in (sites, sites.drop(columns="id").set_index("name")):
-            assert noted(table, capacity=30, distances=roads)[0].distance.tolist() == ROADS
+            assert (
+                noted(table, capacity=30, speed=60, distances=roads)[0].distance.tolist() == ROADS
+            )
     nullable = pd.DataFrame(ROADS, dtype="Int64").replace(0, pd.NA)
     assert noted(SITES, distances=nullable)[0].distance.tolist() == ROADS
     assert "distances: expected a path" in refusal(noted, SITES, distances=5)
@@ -225,9 +246,10 @@ def test_speeds_and_their_units(table, option, time):
 
 
 def test_a_doubtful_speed_is_named():
-    assert "windows name no unit" in refusal(noted, trip("speed,60 km/h", window="0,600"))
-    assert "write 60km/h" in noted(trip("", "(min)", "0,600"), speed=60)[1]
-    assert "no speed is given" in noted(trip("", window="8:00,18:00"))[1]
+    assert "due times name no unit" in refusal(noted, trip("speed,60 km/h", window="0,600"))
+    assert "60km/h or --speed 60/min" in refusal(noted, trip("", "(min)", "0,600"), speed=60)
+    assert noted(trip("", "(min)", "0,600"), speed="60/min")[0].travel_time[0, 1] == 0.5
+    assert "need a speed" in refusal(noted, trip("", window="8:00,18:00"))
     for speed in (0, -1, "fast", math.nan, True):
         assert "speed must be a positive" in refusal(noted, trip(""), speed=speed)
 

@@ -101,15 +101,14 @@ def test_our_own_form_always_means_places_and_the_other_reading_is_named():
 
 def test_two_feasible_readings_are_both_named():
     instance, _ = noted("capacity,9\nid,x,y,demand\n0,0,0,0\n3,4,0,1\n1,4,3,1\n2,0,3,1")
-    solution, notes = read("0-3-1-2-0", instance)
-    assert solution.distance == 16 and "would give problem: distance 14.00" in notes
+    assert "both are feasible" in refusal(read, "0-3-1-2-0", instance)
 
 
 @pytest.mark.parametrize(
     ("sites", "text"),
     [
         ("id\n1\n2\n3\n4", "Route #1: 4 2 3"),
-        ("id\nDepot\n2\n3\n1", "Depot - 1 - 2 - 3 - Depot"),
+        ("id\nDepot\n2\n3\n4", "Depot - 4 - 2 - 3 - Depot"),
         ("id\n0\n007\n010\n012", "Route #1: 012 007 010"),
         ("id,name\n10,Yard\n11,Mill\n12,Mill\n13,Inn", "10 -> Inn -> 11 -> 12 -> 10"),
         ("id\nD-0\nA-1\nA-2\nB-1", "D-0 B-1 A-1 A-2 D-0"),
@@ -141,7 +140,9 @@ def test_check_sums_up_the_unserved(capsys):
         ("Route #1: 1 2", "none", 1, "--rounding dimacs makes it feasible, at distance 10.00"),
         ("Route #1: 2 1\nCost 10.00", "none", 0, "The file states 10.00, which --rounding dimacs gives"),
         ("Route #1: 2 1\nTotal distance: 10.06", "dimacs", 0, "The file states 10.06, which --rounding none gives"),
-        ("Route #1: 2 1\nCost 12", "none", 0, "The file states 12, which no rounding gives"),
+        ("Route #1: 2 1\nCost 12", "none", 0, "The file states 12, which no rounding gives; --rounding none comes closest, at 10.06"),
+        ("Route #1: 2 1\nCost: 100", "none", 0, "The file states 100 (10 × 10, as PyVRP writes it), which --rounding dimacs gives"),
+        ("Route #1: 2 1\nCost: 10064", "none", 0, "The file states 10064 (10.064 × 1000, as PyVRP writes it), which --rounding none gives"),
         ("Route #1: 2 1\nCost 10.06", "none", 0, "truncated: distance 10.06, 1 vehicle, feasible"),
         ("Route #1: 2", "none", 1, "customer 1 is not served"),
     ],
@@ -154,11 +155,17 @@ def test_check_says_when_another_rounding_explains_it(text, option, status, last
 
 def test_check_takes_roads_from_files(capsys):
     sites = saved("capacity,9\nname,demand,opens,closes\nDepot,0,8:00,9:00\nMill,1,8:00,8:15")
-    roads, routes = saved("0,9\n11,0", "km.csv"), saved("0-1-0", "a.sol")
+    roads, routes = saved("0,9\n11,0", "roads.csv"), saved("0-1-0", "a.sol")
     assert main(["check", sites, routes, "--distances", roads, "--speed", "40", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["distance"] == 20
     assert main(["check", sites, routes, "--distances", roads, "--speed", "30"]) == 2
-    assert main(["check", sites, routes, "--times", roads]) == 0
+    assert main(["check", sites, routes, "--times", saved("0,9\n11,0", "min.csv")]) == 0
+
+
+def test_check_names_the_closest_rounding_though_another_is_within_the_last_digit(capsys):
+    sites = saved("capacity,9\nx,y,demand\n0,0,0\n0,5.16,1")  # 10.32, 10.2 or 10
+    main(["check", sites, saved("Route #1: 1\nCost 10", "a.sol")])
+    assert capsys.readouterr().out.endswith("The file states 10, which --rounding round gives\n")
 
 
 def test_the_record_with_vehicles_first_is_recognised(capsys):

@@ -1,5 +1,8 @@
 """Where students put their parameters, and what they write around a matrix."""
 
+import io
+import zipfile
+
 import pandas as pd
 import pytest
 from helpers import refusal
@@ -45,22 +48,12 @@ def test_a_speed_in_a_title_is_not_the_unit_of_the_times():
     assert instance.travel_time[0, 1] == 9
 
 
-@pytest.mark.parametrize(
-    ("content", "note"),
-    [
-        (workbook(SITES, distance="minutes" + ROADS), "'minutes' is read as distances"),
-        (workbook(SITES, distance="to\\from" + ROADS), "from row to column"),
-        (workbook(SITES, distance="At 30 km/h\n" + ROADS), "speed in 'At 30 km/h' is not read"),
-        ("capacity (pallets),30\n" + TABLE, "(pallets) is taken to be in the unit of the demands"),
-        ("Times in hours; capacity 30\n" + TABLE, "line 1 is taken for a title"),
-    ],
-    ids=["kind", "direction", "speed", "capacity", "title"],
-)
-def test_a_label_that_is_not_followed_is_named(content, note):
-    assert note in noted(content)[1]
-
-
 BAD = {
+    "headed 'minutes', but is given as distances": workbook(SITES, distance="minutes" + ROADS),
+    "from row to column": workbook(SITES, distance="to\\from" + ROADS),
+    "need a speed": workbook(SITES, distance="At 30 km/h\n" + ROADS),
+    "'pallets' is not known": "capacity (pallets),30\n" + TABLE,
+    "'boxes' is not known": "capacity: 30 boxes\n" + TABLE,
     "was never calculated": workbook(SITES, distance=[["=1+1"] * 3] * 3),
     "'9 km'; a sheet must hold one square of plain": workbook(SITES, distance=[["9 km"] * 3] * 3),
     "'Depot'; a sheet must hold one square": workbook(SITES, distance=ROADS + "min" + ROADS),
@@ -69,7 +62,7 @@ BAD = {
 
 
 @pytest.mark.parametrize("cause", BAD)
-def test_a_matrix_that_cannot_be_read_is_not_passed_over(cause):
+def test_what_cannot_be_read_is_not_passed_over(cause):
     assert cause in refusal(noted, BAD[cause])
 
 
@@ -87,3 +80,22 @@ def test_times_of_1900_beside_times_of_another_year_are_refused():
 def test_traditional_characters_in_gbk():
     table = "編號,橫坐標,縱坐標,需求,作业時間\n倉庫,0,0,0,0\n甲,3,4,1,7"
     assert noted(table.encode("gbk"), capacity=1)[0].service.tolist() == [0, 7]
+
+
+def rewritten(book, old, new):
+    before, after = zipfile.ZipFile(io.BytesIO(book)), io.BytesIO()
+    with zipfile.ZipFile(after, "w") as archive:
+        for name in before.namelist():
+            archive.writestr(name, before.read(name).replace(old, new))
+    return after.getvalue()
+
+
+def test_formatted_empty_rows_never_reach_the_parser():
+    cells = '<c r="A9" s="0"/><c r="B9" s="0"></c>'
+    unparsable = f'<row r="no number">{cells}</row><row r="none" hidden="1"/></sheetData>'
+    book = rewritten(workbook(SITES), b"</sheetData>", unparsable.encode())
+    assert noted(book)[0].fingerprint == noted(SITES)[0].fingerprint
+
+
+def test_an_endless_line_is_refused():
+    assert "line 1: over the limit of 250,000 characters" in refusal(noted, "1," * 200_000)

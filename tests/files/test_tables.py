@@ -43,7 +43,8 @@ TWINS = {
     "title and gaps": "Monday, week 3\n\n" + CLEAN.replace("\n", "\n,,,,,,\n"),
     "columns reversed": "\n".join(",".join(line.split(",")[::-1]) for line in CLEAN.splitlines()),
     "depot last": "\n".join(CLEAN.splitlines()[i] for i in (0, *range(2, 10), 1)),
-    "spellings": "Id,X (km),Y (km),Qty,TW_start,TW_end,Duration [min]\n" + CLEAN.split("\n", 1)[1],
+    "spellings": "Id,X coord,Y coord,Qty,TW_start,TW_end,Duration [min]\n"
+    + CLEAN.split("\n", 1)[1],
     "workbook": workbook([["notes"]], clock_rows()),
 }
 
@@ -62,7 +63,7 @@ def test_a_dataframe_reads_like_its_file():
 
 
 def test_names_and_clock_times_reach_the_schedule():
-    with pytest.warns(UserWarning, match="Windows-1252"):
+    with pytest.warns(UserWarning, match="--encoding"):
         instance = gapso.load(FIXTURES / "bakery-excel.csv", capacity=50)
     solution = gapso.solve(instance, evaluations=100).solution
     assert instance.vehicles is None and round(solution.distance, 2) == 153.10
@@ -96,7 +97,7 @@ BAD = {
     "no column gives the latitude": CLEAN.replace("XCOORD.", "Lon").replace("YCOORD.", "Breite"),
     "does not model pickups": CLEAN.replace("SERVICE TIME", "Pick-up"),
     "line 3: several depots": "name,x,y,demand\nDepot A,0,0,0\nDepot B,1,1,0\nc,2,2,1",
-    "if it is column 'SERVISE', name it 'service'": CLEAN.replace("SERVICE TIME", "SERVISE"),
+    '--column "SERVISE=service time"': CLEAN.replace("SERVICE TIME", "SERVISE"),
     "line 11: 'Total' looks like a row of totals": CLEAN + "Total,9,9,9,500,900,9",
     "line 3: a quotation mark": 'x,y,demand,name\n0,0,0,a\n1,2,5,"b\n3,4,5,c\n',
     "not pickups or 'collection'": "x,y,demand,type\n0,0,0,depot\n1,2,5,Collection",
@@ -116,8 +117,8 @@ def test_bad_input_names_the_file_the_line_and_the_cause(cause):
 
 
 def test_a_fleet_in_other_words_is_not_dropped_silently():
-    with pytest.warns(UserWarning, match="line 1 is taken for a title"):
-        load("3 vehicles\n" + CLEAN)
+    assert "is not understood" in refusal(load, "3 vehicles\n" + CLEAN, vehicles=None)
+    assert load("3 vehicles\n" + CLEAN, vehicles=3).vehicles == 3
 
 
 def test_bad_options():

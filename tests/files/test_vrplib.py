@@ -104,7 +104,7 @@ BAD = {
     "latitude and longitude": PLANE.replace("EUC_2D", "GEO"),
     "does not model BACKHAUL_SECTION": PLANE.replace("DEPOT_SECTION", "BACKHAUL_SECTION"),
     "does not model DISTANCE 50": "DISTANCE : 50\n" + PLANE,
-    "without TIME_WINDOW_SECTION": PLANE.split("TIME_WINDOW")[0],
+    "no TIME_WINDOW_SECTION; is it cut off?": PLANE.split("TIME_WINDOW")[0],
     "line 19: the file ends in mid-line": PLANE.split("0\nDEPOT")[0],
     "line 15: duplicate id 2": PLANE.replace("3 5", "2 5"),
     "41,125 is ambiguous": PLANE.replace("2 3 4", "2 41,125 49,5"),

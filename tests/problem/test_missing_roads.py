@@ -64,9 +64,9 @@ def test_the_answer_of_osrm_is_in_seconds_and_metres():
     distances = [[0, 4, None], [7, 0, 3], [5, None, 0]]
     answer = {"code": "Ok", "sources": [{}] * 3, "durations": durations, "distances": distances}
     sites = "capacity,9\ndemand,opens,closes\n0,8:00,9:00\n1,8:00,9:00\n1,8:00,9:00"
-    instance, notes = noted(sites, times=saved(json.dumps(answer), "table.json"))
+    instance, _ = noted(sites, times=saved(json.dumps(answer), "table.json"))
     assert instance.distance.tolist() == instance.travel_time.tolist() == ONE_WAY
-    assert "name no unit" not in notes and "in seconds, and are converted to minutes" in notes
+    assert "travel times from table.json in s" in repr(instance)
     assert "not valid JSON" in refusal(noted, sites, times=saved(json.dumps(answer)[:-9], "t.json"))
     assert "list of rows" in refusal(noted, sites, times=saved('{"code": "NoTable"}', "t.json"))
 
@@ -124,8 +124,8 @@ def test_check_prints_valid_json_for_a_missing_road(capsys):
 
 
 def test_a_name_of_one_letter_announces_nothing():
-    assert "headed" not in noted(SITES, times=saved(BARE, "m.csv"))[1]
-    assert "headed 'km'" in noted(SITES, times=saved(BARE, "km.csv"))[1]
+    assert noted(SITES, times=saved(BARE, "m.csv"))[0].travel_time.tolist() == ONE_WAY
+    assert "headed 'km'" in refusal(noted, SITES, times=saved(BARE, "km.csv"))
 
 
 @pytest.mark.parametrize("options", [{"speed": 0.5}, {"rounding": "dimacs"}])

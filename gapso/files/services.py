@@ -1,0 +1,66 @@
+"""Matrices in JSON, as routing services such as OSRM and openrouteservice answer."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from gapso.files.legs import great_circle
+from gapso.files.sheets import Sheet, from_array
+from gapso.files.sites import Sites
+from gapso.problem.errors import InputError
+
+FARTHEST_ROAD = 5.0  # km, from a site to its waypoint
+SLACK = 0.02  # km, for coordinates that were rounded
+
+
+def from_json(text: str, sites: Sites) -> list[Sheet]:
+    """Each list of rows, under the name of its key."""
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"this is not valid JSON ({error}); is it cut off?") from None
+    answer = document if isinstance(document, dict) else {"": document}
+    matrices = {key: rows for key, rows in answer.items() if _is_matrix(rows)}
+    if not matrices and (fault := answer.get("message") or answer.get("error")):
+        raise InputError(f"the routing service answered with an error: {str(fault)[:200]}")
+    if not answer.keys() & {"code", "sources"}:
+        return [from_array(rows, key) for key, rows in matrices.items()]
+    try:
+        length = answer.get("metadata", {}).get("query", {}).get("units", "m")
+        down, across = (_labels(answer.get(end), sites) for end in ("sources", "destinations"))
+    except (AttributeError, IndexError, KeyError, TypeError):
+        raise InputError("this is not a whole answer of OSRM or openrouteservice") from None
+    titles = {"durations": "durations (s)", "distances": f"distances ({length})"}
+    if down:
+        for key, rows in matrices.items():
+            body = ([label, *row] for label, row in zip(down, rows, strict=False))
+            matrices[key] = [["", *(across or down)], *body]
+    return [from_array(rows, titles.get(key, key)) for key, rows in matrices.items()]
+
+
+def _is_matrix(rows: Any) -> bool:
+    return isinstance(rows, list) and bool(rows) and all(isinstance(row, list) for row in rows)
+
+
+def _labels(waypoints: Any, sites: Sites) -> list[str]:
+    """The id of the site at each waypoint, if both have places. Otherwise their order decides."""
+    if not waypoints or not sites.degrees or sites.coordinates is None:
+        return []
+    places = np.array([[float(part) for part in point["location"][:2]] for point in waypoints])
+    moved = [point.get("distance", point.get("snapped_distance", 0)) / 1000 for point in waypoints]
+    apart = great_circle(sites.coordinates, places)
+    labels = [f"waypoint {number}" for number in range(len(places))]
+    taken = np.zeros(len(places), bool)
+    for site, row in enumerate(sites.places):
+        # A site lies as far from its waypoint as the service says that it has moved it.
+        misfit = np.where(taken, np.inf, abs(apart[site] - moved))
+        in_order = row < len(places) and misfit[row] <= misfit.min() + SLACK
+        own = row if in_order else int(misfit.argmin())
+        if taken[own] or apart[site, own] > FARTHEST_ROAD or misfit[own] > FARTHEST_ROAD / 10:
+            raise InputError(
+                f"the waypoints are far from the sites: {sites.labels[site]!r} has none of its "
+                "own; ask the service for these sites, with the longitude first"
+            )
+        labels[own], taken[own] = sites.ids[site], True
+    return labels

@@ -1,0 +1,206 @@
+"""Every time in a file: its form, which must match the whole cell, and its unit."""
+
+import datetime
+import re
+from contextlib import suppress
+
+import numpy as np
+
+from gapso.files.cells import numeral_of, read_date, read_number, text_of
+from gapso.files.sites import Column, Sites
+from gapso.files.spellings import ALWAYS, TIME_OF_DAY, UNITS, folded, unit_of
+from gapso.files.units import DAY, HOUR, MINUTE, SECOND, conversion, size_of, stated_unit
+from gapso.problem.details import TIME_SYMBOLS
+from gapso.problem.errors import InputError
+
+CLOCK = re.compile(  # 08:30, 8:30:15, 8h30, 8h, 8 pm, 8.30 p.m.
+    r"(?P<h>\d\d?)(?:(?:[:h点]|\.(?=\d\d ?[apu]))(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:\.\d+)?))?分?)?"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?|(?P<word>h|uhr|点))?"
+)
+DURATION = re.compile(rf"(\d[\d.,]*) ?({'|'.join(UNITS['time'])})\.?")  # 30 minutes
+CLOCK_FORMAT, STOPWATCH_FORMAT = r"\bhh?[:.]?mm", r"(?<![:a-z])(mm?|min):(ss|sec)"
+NO_DATE = datetime.date(1900, 1, 1)  # what pandas and strptime give a bare time
+MAC_EPOCH = datetime.date(1904, 1, 1)  # from which some workbooks count
+# Numbers without a unit take their neighbour's only within these limits, beyond which another
+# unit would make as much sense. They bound the last closing time, and the median visit.
+SENSIBLE: dict[str, dict[float, tuple[float, float]]] = {
+    "due": {HOUR: (1.01, 48), MINUTE: (48.01, 7 * DAY), SECOND: (1441, np.inf)},
+    "service": {HOUR: (0, 1), MINUTE: (1, 240), SECOND: (120, np.inf)},
+}
+
+
+def read_clock(cell: object, day: datetime.date | None = None) -> float | None:
+    """Minutes since midnight, or None if the cell is no clock time. Dates count from `day`."""
+    if isinstance(cell, datetime.timedelta):
+        return cell.total_seconds() / 60
+    if day and (moment := read_date(cell)):
+        return DAY * (moment.date() - day).days + (read_clock(moment.time()) or 0)
+    match = CLOCK.fullmatch(numeral_of(cell).lower().removeprefix("0 days "))
+    if not match or not (match["m"] or match["half"] or match["word"]):
+        return None
+    hours, minutes, seconds = (float(match[part] or 0) for part in "hms")
+    if match["half"] and not 1 <= hours <= 12:
+        return None
+    if match["half"]:
+        hours = hours % 12 + (12 if match["half"] == "p" else 0)
+    return hours * HOUR + minutes + seconds / 60
+
+
+def completed_range(opens: str, closes: str) -> list[str]:
+    """In "1:00-3:00 pm" both ends are in the afternoon, and in "11-1 pm" only the second."""
+    if (match := CLOCK.fullmatch(closes.lower())) and match["half"]:
+        for half in ("pm", "am") if match["half"] == "p" else ("am", "pm"):
+            start = read_clock(opens + half)
+            if start is not None and start <= (read_clock(closes) or DAY):
+                return [opens + half, closes]
+    return [opens, closes]
+
+
+def read_windows(sites: Sites, mark: str | None) -> None:
+    """Set the windows of `sites` from its columns, with their unit and their first day."""
+    ends = {end: sites.columns[end] for end in ("ready", "due") if end in sites.columns}
+    cells = [c for end in ends.values() for c in end.cells if not re.fullmatch(ALWAYS, folded(c))]
+    labels, day = [column.label for column in ends.values()], _first_day(cells)
+    unit = stated_unit(labels[0], "time", labels[-1])
+    clocks = {text_of(cell): read_clock(cell, day) for cell in cells}
+    clocks |= _digits_as_clock(cells, ends["due"], " ".join(labels), mark)
+    sites.clock = any(minutes is not None for minutes in clocks.values())
+    sites.units["time"] = MINUTE if sites.clock else unit
+    sites.first_day = day if day and day > MAC_EPOCH else None
+    has_halves = any(re.search(r"[ap]\.? ?m", text.lower()) for text in clocks)
+    last = max(minutes or 0 for minutes in [0, *clocks.values()])
+    for end, column in ends.items():
+        times, factor = (
+            getattr(sites, end),
+            conversion(unit_of(column.label, "time"), size_of(unit)),
+        )
+        for site, cell in enumerate(column.cells):
+            text, what = text_of(cell), f"{column.origins[site]}: the {end} time"
+            if text not in clocks and (text or site == 0):  # only the depot's may be empty
+                continue
+            if (minutes := clocks.get(text)) is None:
+                times[site] = _plain_time(cell, what, mark, sites.clock) * factor
+            elif has_halves and re.fullmatch(r"([1-9]|1[01]):\d\d", text) and minutes + 720 <= last:
+                raise InputError(f"{what} {text} may be am or pm; write which")
+            else:
+                times[site] = minutes
+    if sites.clock:
+        sites.due[(sites.due == 0) & (sites.ready > 0)] = DAY  # open until midnight
+
+
+def _plain_time(cell: object, what: str, mark: str | None, among_clock_times: bool) -> float:
+    if re.search(TIME_OF_DAY, folded(cell)):
+        raise InputError(f"{what} {text_of(cell)[:40]!r} must read like 08:30 or 2026-05-04 08:30")
+    number = read_number(cell, what, mark)
+    if among_clock_times:
+        raise InputError(f"{what} {text_of(cell)} is a number among clock times")
+    return number
+
+
+def _digits_as_clock(cells: list[object], due: Column, labels: str, mark: str | None) -> dict:
+    """The minutes for cells like 0850 or 08.50, if a leading zero or a heading says so."""
+    numbers = {}
+    for cell in cells:
+        with suppress(InputError):  # a clock time, or a fault that is named later, with its line
+            numbers[text_of(cell)] = read_number(cell, "", mark)
+    is_dotted = max(numbers.values(), default=0) <= 48
+    hhmm = np.round(np.array([*numbers.values()]) * (100 if is_dotted else 1), 6)
+    hours, minutes = np.divmod(hhmm, 100)
+    if ((minutes % 1 > 0) | (minutes >= 60) | (hours > 48)).any():
+        return {}
+    is_padded = any(re.fullmatch(r"0\d[.,]\d\d" if is_dotted else r"0\d{3}", n) for n in numbers)
+    if is_padded or re.search(CLOCK_FORMAT, folded(labels)):
+        return dict(zip(numbers, hours * HOUR + minutes, strict=True))
+    times = hhmm[hhmm > 0]
+    if is_dotted:  # 8.5 and 8.25 are hours, but 8.50 may not be
+        is_plain = not (minutes % 25).any() and not re.search(r"[.,]50\b", " ".join(numbers))
+    else:  # 540 and 630 are minutes
+        is_plain = len(times) < 3 or ((times % 30 == 0) & (times <= DAY)).all()
+    if not is_plain and ((times >= 400) & (times <= 2400)).all() and not unit_of(labels, "time"):
+        raise InputError(
+            f"{[*numbers][minutes.argmax()]} in the windows may be a clock time or a plain number; "
+            f"give {due.cure('hhmm')} or {due.cure('h' if is_dotted else 'min')}"
+        )
+    return {}
+
+
+def _first_day(cells: list[object]) -> datetime.date | None:
+    """The day from whose midnight the times with a date are counted."""
+    moments = [moment for moment in map(read_date, cells) if moment]
+    if not moments:
+        return None
+    days, some_bare = {moment.date() for moment in moments}, len(moments) < len(cells)
+    # Among bare times, a workbook stores 24:00 and later as the first days of its calendar.
+    if max(days).year == MAC_EPOCH.year:
+        return MAC_EPOCH
+    if max(days).year == NO_DATE.year:
+        overflow = some_bare and any(type(cell) is datetime.datetime for cell in cells)
+        return NO_DATE - datetime.timedelta(days=overflow)  # pandas' times have their own type
+    if all(moment.time() == datetime.time() for moment in moments):
+        raise InputError("the windows are dates; give times of day, such as 08:30")
+    undated = (some_bare or NO_DATE in days) and len(days) > 1
+    if undated or len({moment.utcoffset() for moment in moments}) > 1:
+        raise InputError("give all the windows a date, in one time zone, or give none a date")
+    return min(days)
+
+
+def unit_of_clocks(label: str, cells: list[object]) -> float | None:
+    """The unit in which `read_clock` gives durations: minutes, but seconds under "mm:ss"."""
+    timed = [cell for cell in cells if read_clock(cell) is not None]
+    # A workbook makes five and a half hours of 05:30, whatever the heading says.
+    as_hours = any(str(cell).count(":") == 1 or (read_clock(cell) or 0) >= HOUR for cell in timed)
+    if as_hours and re.search(STOPWATCH_FORMAT, folded(label)):
+        return SECOND
+    return MINUTE if timed else None
+
+
+def read_service(sites: Sites, mark: str | None) -> None:
+    """Set the service times of `sites`, in the unit of their own column."""
+    column = sites.columns["service"]
+    heading_unit = stated_unit(column.label, "time")
+    cell_unit = unit_of_clocks(column.label, column.cells)
+    if not cell_unit and any(DURATION.fullmatch(folded(cell)) for cell in column.cells):
+        cell_unit = MINUTE
+    sites.units["service"] = cell_unit or heading_unit
+
+    def read(cell: object, what: str = "the service time") -> float:
+        if duration := DURATION.fullmatch(folded(cell)):
+            factor = conversion(unit_of(duration[2], "time"), cell_unit)
+            return read_number(duration[1], what, mark) * factor
+        if (minutes := read_clock(cell)) is not None:
+            return minutes
+        return read_number(cell, what, mark) * conversion(size_of(heading_unit), cell_unit)
+
+    sites.service = np.array(column.read(read))
+    is_stated = heading_unit == HOUR or re.search("mm|:s", folded(column.label))
+    if not is_stated and any(
+        re.fullmatch(r"(0?[3-9]|[1-5]\d):\d\d.*", str(c)) for c in column.cells
+    ):
+        raise InputError(
+            "the service times may be hours and minutes, or minutes and seconds; "
+            f"give {column.cure('mm:ss')} or {column.cure('hh:mm')}"
+        )
+
+
+def bring_to_one_unit(sites: Sites, travel_unit: float | None) -> None:
+    """Settle the unit of the windows, and convert the service times to it."""
+    unit, service_unit = sites.units.get("time"), sites.units.get("service")
+    if not sites.has_windows:
+        unit = unit or service_unit
+    elif unit is None and (unit := size_of(service_unit) or travel_unit):
+        _require_sensible(sites, "due", sites.due[np.isfinite(sites.due)].max(), unit)
+    if service_unit is None and sites.service.any() and isinstance(unit, float):
+        _require_sensible(sites, "service", np.median(sites.service[sites.service > 0]), unit)
+    cure = sites.cure("due", "h") if isinstance(unit, str) else sites.cure("service", "min")
+    sites.service = sites.service * conversion(service_unit, unit, f"name it as in {cure}")
+    sites.units["time"] = unit
+
+
+def _require_sensible(sites: Sites, field: str, value: float, unit: float) -> None:
+    sensible = [size for size, (low, high) in SENSIBLE[field].items() if low <= value <= high]
+    if unit not in sensible:
+        cures = (sites.cure(field, TIME_SYMBOLS[size]) for size in [*sensible[:1], unit])
+        raise InputError(
+            f"the {field} times name no unit, and {value:g} need not be in {TIME_SYMBOLS[unit]}; "
+            f"give {' or '.join(cures)}"
+        )

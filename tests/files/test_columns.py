@@ -1,0 +1,104 @@
+"""Columns that the readers do not know, and what the user can say about them."""
+
+import pandas as pd
+import pytest
+from helpers import brute_force, refusal
+from samples import ROADS, noted, with_columns
+
+ISO = (ROADS / "iso_windows.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    ("table", "option"),
+    [
+        (ISO, '"delivery_start=ready time" --column "delivery_end=due time"'),
+        (with_columns("Début,Fin", "8h,17h", "8h15,9h", "9h30,10h"), '"Fin=due time"'),
+        (with_columns("Slot", "", *["2026-05-04 08:00-10:00"] * 2), '"Slot=time window"'),
+        (with_columns("a,b", *["4.5.2026 8:00,4.5.2026 9:00"] * 3), '"a=ready time"'),
+        (with_columns("Slot", "", "8am-10am", ""), '"Slot=time window"'),
+        (with_columns("Wann", "8 Uhr", "9 Uhr", "10 Uhr"), '"Wann=due time"'),
+        (with_columns("Slot", "Mon 8:00", "Mon 9:00", "4 May 2026 9:30"), '"Slot=due time"'),
+        (with_columns("Zeit", "8.00-17.00", "8.15-9.00", "9.30-10.00"), '"Zeit=time window"'),
+        (with_columns("range", '"[0,200]"', '"[10,40]"', '"[50,90]"'), '"range=time window"'),
+        (with_columns(",", "8:00,17:00", "8:15,9:00", "9:30,9:45"), '"number 5=due time"'),
+        (with_columns("ab,due,service", "0,99,0", "5,50,1", "7,60,1"), '"ab=ready time"'),
+        (
+            with_columns("ready,due,Halt", "0,99,", "5,50,ca. 10 min", "7,60,"),
+            '"Halt=service time"',
+        ),
+        (with_columns("Floor", "", "3", "1"), '"Floor=none"'),
+    ],
+)
+def test_unread_numbers_and_times_are_refused_with_the_option(table, option):
+    assert f"--column {option}" in refusal(noted, table)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        (ROADS / "postcode.csv").read_text(),
+        with_columns("PLZ,Telefon", "8001,0441234", "8004,0445678", "8050,0449012"),
+        with_columns("Price,Order no.", ",", "12.5,3", "40,1"),
+        with_columns("Ulica", '"Mill Road 5, 52062"', "12 High Street", "Old Quay 7"),
+        with_columns("Remark", "", "ring before 10:00", ""),
+        with_columns("Address", "Weg 3-9", "Weg 3h", "Au 4"),
+        with_columns("created", *["2026-05-04T08:15:00-05:00"] * 3),
+        with_columns("ready,due,service,Floor", "0,99,0,", "0,99,1,3", "0,99,1,1"),
+    ],
+)
+def test_harmless_columns_are_named_and_kept(table):
+    instance, notes = noted(table)
+    assert f"ignoring the columns {instance.details.columns[0][0]!r}" in notes
+
+
+def test_none_carries_a_column_to_the_plan_without_a_note():
+    table = with_columns("Floor,Pickup", ",", "3,1", "1,2")
+    instance, notes = noted(table, columns={"floor": None, "Pickup": "none"})
+    assert dict(instance.details.columns)["Floor"] == (None, "3", "1") and not notes
+
+
+def test_a_table_in_another_language_needs_no_editing():
+    table = "Touren\nKunde;Ost;Nord;Menge;Zeit;Halt (h)\nLager;0;0;0;;\nA;3;4;2;8:00-9:30;0,25"
+    assert '--column "Menge=demand"' in refusal(noted, table)
+    meanings = "name", "x", "y", "demand", "time window", "service time"
+    columns = dict(zip(table.splitlines()[1].split(";"), meanings, strict=True))
+    instance, _ = noted(table, columns=columns, capacity=9)
+    assert (instance.labels[1], instance.distance[0, 1], instance.demand[1]) == ("A", 5, 2)
+    assert (instance.ready[1], instance.due[1], instance.service[1]) == (480, 570, 15)
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause"),
+    [
+        ({"flor": None}, "did you mean 'Floor'"),
+        ({"Floor": "servise time"}, "did you mean 'service time'"),
+        ({"Floor": "demand"}, "are both the demand"),
+        (["Floor"], "must be a dict"),
+    ],
+)
+def test_a_mistyped_option(columns, cause):
+    assert cause in refusal(noted, with_columns("Floor", "", "3", "1"), columns=columns)
+
+
+def test_a_table_with_no_other_columns_needs_no_note():
+    assert not noted(ROADS / "triangle.csv")[1]
+
+
+def test_a_statement_settles_what_is_absent():
+    doubtful = with_columns("opens,closes,Standzeit", *(f"8:00,17:00,{n}" for n in (0, 10, 15)))
+    assert noted("service time: 0\n" + doubtful)[0].service.tolist() == [0, 0, 0]
+    for statement in ("time windows: none", "Windows,none"):
+        assert "no windows" in repr(noted(f"{statement}\n{ISO}")[0])
+
+
+def test_a_heading_for_the_window_given_twice_is_its_two_ends():
+    path = ROADS / "two_windows_zh.csv"
+    english = path.read_text(encoding="utf-8").replace("期望时间窗", "time window")
+    for source in (path, english, pd.read_csv(path)):
+        instance, notes = noted(source, capacity=9)
+        assert (instance.ready[1], instance.due[1], brute_force(instance)) == (420, 480, 12)
+        assert not notes
+
+
+def test_a_visit_with_nothing_to_deliver():
+    assert round(brute_force(noted(ROADS / "zero_demand.csv")[0]), 2) == 34.14

@@ -1,0 +1,117 @@
+"""The forms of a time, and which unit a bare number takes."""
+
+import datetime
+
+import pytest
+from helpers import brute_force, refusal
+from samples import ROADS, noted, saved, with_columns, workbook
+
+import gapso
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+@pytest.mark.parametrize(
+    ("cell", "hours"),
+    [
+        ("11-1pm", (11, 13)),
+        ("9-5 PM", (9, 17)),
+        ("12-2pm", (12, 14)),
+        ("8:00-12:00 pm", (8, 12)),
+        ("7.30 - 9 a.m.", (7.5, 9)),
+        ("9 to 11:30am", (9, 11.5)),
+        ("10-12am", (22, 24)),
+        ("8h-9h30", (8, 9.5)),
+        ("0830-0900", (8.5, 9)),
+        ("08.30-09.00", (8.5, 9)),
+        ("any", (0, float("inf"))),
+    ],
+)
+def test_a_window_in_one_cell(cell, hours):
+    instance, _ = noted(with_columns("time window", "", cell, cell))
+    assert (instance.ready[1] / 60, instance.due[1] / 60) == hours
+
+
+@pytest.mark.parametrize(
+    ("headings", "depot", "customer", "times"),
+    [
+        ("ready,due,service", "0700,1800,0", "900,1005,5", (540, 605, 5)),
+        ("ready,due,service", "0000,1236,0", "0850,0875,5", (850, 875, 5)),  # no 08:75
+        ("ready,due,service", "480,1020,0", "540,630,5", (540, 630, 5)),
+        ("ready,due,service", "8,17,0", "8.5,9.25,0.5", (8.5, 9.25, 0.5)),
+        ("ready (hh.mm),due,service", "8,17,0", "8.3,9.45,5", (510, 585, 5)),
+        ("ready,due,service (min)", "0,600,0", "60,90,5", (60, 90, 5)),
+        ("ready (h),due,service", "8,17,0", "9,12,0.25", (9, 12, 0.25)),
+        ("ready (h),due (min),service", "8,1020,0", "9,720,30 min", (9, 12, 0.5)),
+        ("ready,due,service", "8:00,17:00,", "9:00,12:00,1.5 h", (540, 720, 90)),
+        ("ready,due,service", "8:00,17:00,", "9:00,12:00,0:15", (540, 720, 15)),
+        ("ready,due,service (hh:mm)", "8:00,17:00,", "9:00,12:00,3:00", (540, 720, 180)),
+        ("ready,due,service (s)", "8:00,17:00,0", "9:00,12:00,90", (540, 720, 1.5)),
+        ("ready,due,service", "7:00 am,5:00 pm,0", "9:00,1:00 pm,5", (540, 780, 5)),
+    ],
+)
+def test_one_reading(headings, depot, customer, times):
+    instance, _ = noted(with_columns(headings, depot, customer, customer))
+    assert (instance.ready[1], instance.due[1], instance.service[1]) == pytest.approx(times)
+
+
+@pytest.mark.parametrize(
+    ("headings", "depot", "customer", "cure"),
+    [
+        ("ready,due", "700,1800", "850,905", '"due=due (hhmm)" or --column "due=due (min)"'),
+        ("ready,due", "7.00,18.00", "8.30,9.15", '"due=due (hhmm)" or --column "due=due (h)"'),
+        ("ready,due", "7:00 am,6:00 pm", "1:00,3:00 pm", "1:00 may be am or pm"),
+        ("ready,due", "8:00,18:00", "9:00,", "line 4: the due time is missing"),
+        ("ready,due", "8:00,18:00", "04/05/2026 08:00,9:00", "must read like 08:30"),
+        ("ready,due,service (h)", "480,1020,0", "540,600,1", '"due=due (min)"'),
+        ("ready (h),due,service", "8,17,0", "9,12,5", '"service=service (min)"'),
+        ("ready,due,service", "8:00,17:00,0", "9:00,12:00,0.25", '"service=service (h)"'),
+        ("ready,due,service", "8:00,17:00,0", "9:00,12:00,300", '"service=service (s)"'),
+        ("ready,due,service", "8:00,17:00,0", "9:00,12:00,05:30", '"service=service (mm:ss)"'),
+        ("ready,due,service (Std)", "8:00,17:00,0", "9:00,12:00,1", "'std' is not known"),
+    ],
+)
+def test_two_readings(headings, depot, customer, cure):
+    assert cure in refusal(noted, with_columns(headings, depot, customer, customer))
+
+
+@pytest.mark.parametrize("cell", [datetime.time(5, 30), datetime.time(0, 5, 30)])
+def test_minutes_and_seconds_in_a_workbook(cell):
+    rows = [
+        ["x", "y", "demand", "due", "service (mm:ss)"],
+        [0, 0, 0, "17:00"],
+        [1, 1, 1, "9:00", cell],
+    ]
+    assert noted(workbook(rows), capacity=1)[0].service[1] == pytest.approx(5.5)
+
+
+@pytest.mark.parametrize("ending", ["", "Z", ".000+02:00"])
+def test_iso_times(ending):
+    table = (ROADS / "iso_windows.csv").read_text().replace("delivery_", "")
+    instance, _ = noted(table.replace(":00,", f":00{ending},").replace(":00\n", f":00{ending}\n"))
+    assert instance.ready.tolist() == [480, 495, 495] and round(brute_force(instance), 2) == 39.47
+
+
+def test_each_time_after_midnight_gets_the_hint_until_the_night_reads():
+    table = (ROADS / "night.csv").read_text()
+    for typed, meant in (("06:00", "30:00"), ("01:00", "25:00"), ("02:00,03:00", "26:00,27:00")):
+        assert "06:00 is 30:00" in refusal(noted, table)
+        table = table.replace(typed, meant)
+    assert round(brute_force(noted(table)[0]), 2) == 34.14
+
+
+DURATIONS = (ROADS / "duration_matrix.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [
+        ("seconds" + DURATIONS, "times.csv"),
+        (DURATIONS, "times_seconds.csv"),
+        (workbook(DURATIONS), "times_seconds.xlsx"),
+    ],
+    ids=["corner", "name", "name of a workbook"],
+)
+def test_where_travel_times_name_their_unit(content, name):
+    instance = gapso.load(ROADS / "osrm_sites.csv", times=saved(content, name))
+    assert round(brute_force(instance), 2) == 6.62
