@@ -50,8 +50,10 @@ def completed_range(opens: str, closes: str) -> list[str]:
     """In "1:00-3:00 pm" both ends are in the afternoon, and in "11-1 pm" only the second."""
     if (match := CLOCK.fullmatch(closes.lower())) and match["half"]:
         for half in ("pm", "am") if match["half"] == "p" else ("am", "pm"):
-            start = read_clock(opens + half)
-            if start is not None and start <= (read_clock(closes) or DAY):
+            start, end = read_clock(opens + half), read_clock(closes)
+            if start is not None and end == 0:
+                raise InputError(f"{opens}-{closes} may end at noon or at midnight; use 24 hours")
+            if start is not None and start <= (end or 0):
                 return [opens + half, closes]
     return [opens, closes]
 

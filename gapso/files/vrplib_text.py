@@ -51,7 +51,7 @@ def read_vrplib(lines: list[str]) -> Sites:
     values = {name: np.array([rows[node][1] for node in order]) for name, rows in nodes.items()}
     ready, due = values.get("TIME_WINDOW", np.tile([0.0, np.inf], (size, 1))).T
     common_service = np.r_[0.0, np.full(size - 1, settings.get("SERVICE_TIME", 0.0))]
-    service = values.get("SERVICE_TIME", common_service).ravel()
+    service = values["SERVICE_TIME"].ravel() if "SERVICE_TIME" in values else common_service
     labels, places = [str(node) for node in order], np.searchsorted(ids, order).tolist()
     origins = {name.lower(): [f"line {nodes[name][node][0]}" for node in order] for name in nodes}
     sites = Sites(labels, labels, places, origins, values["DEMAND"].ravel(), ready, due, service)

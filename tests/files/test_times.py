@@ -2,6 +2,7 @@
 
 import datetime
 
+import numpy as np
 import pytest
 from helpers import brute_force, refusal
 from samples import ROADS, noted, saved, with_columns, workbook
@@ -20,7 +21,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
         ("8:00-12:00 pm", (8, 12)),
         ("7.30 - 9 a.m.", (7.5, 9)),
         ("9 to 11:30am", (9, 11.5)),
-        ("10-12am", (22, 24)),
+        ("10pm-12am", (22, 24)),
         ("8h-9h30", (8, 9.5)),
         ("0830-0900", (8.5, 9)),
         ("08.30-09.00", (8.5, 9)),
@@ -51,7 +52,7 @@ def test_a_window_in_one_cell(cell, hours):
     ],
 )
 def test_one_reading(headings, depot, customer, times):
-    instance, _ = noted(with_columns(headings, depot, customer, customer))
+    instance, _ = noted(with_columns(headings, depot, customer, customer), times=np.zeros((3, 3)))
     assert (instance.ready[1], instance.due[1], instance.service[1]) == pytest.approx(times)
 
 
@@ -61,6 +62,7 @@ def test_one_reading(headings, depot, customer, times):
         ("ready,due", "700,1800", "850,905", '"due=due (hhmm)" or --column "due=due (min)"'),
         ("ready,due", "7.00,18.00", "8.30,9.15", '"due=due (hhmm)" or --column "due=due (h)"'),
         ("ready,due", "7:00 am,6:00 pm", "1:00,3:00 pm", "1:00 may be am or pm"),
+        ("time window", "", "10-12am", "may end at noon or at midnight"),
         ("ready,due", "8:00,18:00", "9:00,", "line 4: the due time is missing"),
         ("ready,due", "8:00,18:00", "04/05/2026 08:00,9:00", "must read like 08:30"),
         ("ready,due,service (h)", "480,1020,0", "540,600,1", '"due=due (min)"'),
