@@ -2,93 +2,110 @@
 
 import os
 import warnings
-from collections import defaultdict
-from collections.abc import Iterable
-from statistics import median_low
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from gapso.auditing.columns import Column, best_of, doubt, name_of, objection, pair_vehicles
-from gapso.auditing.entries import read_entries
-from gapso.auditing.findings import judge, known, remarks
+from gapso.auditing.cells import SIZES
+from gapso.auditing.columns import Column, doubt, objection, pair_bests, pair_vehicles, read_columns
+from gapso.auditing.entries import Entry, LeftOut, read_entries
+from gapso.auditing.findings import IMPOSSIBLE, judge, record_for, remarks
 from gapso.auditing.grids import read_grids
-from gapso.problem.errors import InputError, unknown
+from gapso.problem.errors import InputError, require_choice, unknown
+from gapso.problem.instance import ROUNDINGS
 
 FIELDS = "instance column distance finding record gap vehicles grounds remarks".split()
+MOST_NAMED = 30
 
 
 def audit(
-    table: str | os.PathLike[str] | pd.DataFrame, *, columns: str | Iterable[str] = ()
+    table: str | os.PathLike[str] | pd.DataFrame,
+    *,
+    columns: str | Iterable[str] = (),
+    rounding: str | None = None,
+    customers: int = 100,
 ) -> pd.DataFrame:
     """Set each distance in a table of results on Solomon's instances against what is possible.
 
     Args:
         table: A file (CSV, xlsx, Markdown, LaTeX), such text itself, or a DataFrame.
-        columns: Headings that hold distances on 100 customers, whatever the audit makes of them.
+        columns: Headings that hold distances, whatever the audit makes of them.
+        rounding: That of the paper's legs, if it is known: "none", "dimacs" or "round", as for
+            `load`. Otherwise a distance is impossible only if it is so under any rounding.
+        customers: 25, 50 or 100, for results whose size the table does not state.
 
     Returns:
         A row for each distance, with its `instance`, `column`, `distance`, `finding`, the `record`
         by distance, the `gap` to it in per cent, its `vehicles`, the `grounds` and further
         `remarks`. A finding is "impossible", "below the record", "record" or "above the record".
         What was not audited is named in a warning, and in `attrs["not_audited"]` under each reason.
+        `attrs["impossible"]` counts for each column what is impossible under "any" rounding, and
+        under the given one or else "none".
     """
+    if rounding is not None:
+        require_choice("rounding", rounding, ROUNDINGS)
+    if customers not in SIZES:
+        raise InputError(f"customers must be 25, 50 or 100, not {customers!r}")
     insisted = [columns] if isinstance(columns, str) else list(columns)
-    skipped: dict[str, list[str]] = defaultdict(list)
+    left_out: LeftOut = defaultdict(list)
     try:
-        sheets = [_columns(grid, skipped) for grid in read_grids(table)]
+        grids = read_grids(table)
     except InputError as error:
         is_file = isinstance(table, os.PathLike) or (isinstance(table, str) and "\n" not in table)
         raise InputError(f"{table}: {error}" if is_file else str(error)) from None
-    names = [name_of(column) for sheet in sheets for column in sheet]
+    sheets = [read_columns(read_entries(grid, int(customers), left_out)) for grid in grids]
+    names = [column.name for sheet in sheets for column in sheet]
     if not names:
         raise InputError(
             "the table has no numbers beside names of Solomon's instances (R101) or classes (R1)"
         )
     for name in set(insisted) - set(names):
         raise unknown("column", name, dict.fromkeys(names))
-    rows = [row for sheet in sheets for row in _audit_sheet(sheet, insisted, skipped)]
+    found = [each for sheet in sheets for each in _distances(sheet, insisted, left_out)]
+    rows = [_row(*each, rounding) for each in found]
     report = pd.DataFrame(rows, columns=FIELDS).astype({"vehicles": float})
-    left_out = {why: list(dict.fromkeys(filter(None, what))) for why, what in skipped.items()}
-    report.attrs["not_audited"] = {why: what for why, what in left_out.items() if what}
+    report.attrs["not_audited"] = {why: list(dict.fromkeys(what)) for why, what in left_out.items()}
+    report.attrs["impossible"] = {
+        label: dict(Counter(name for name, e, *_ in found if judge(e, each)[0] == IMPOSSIBLE))
+        for label, each in {"any": None, rounding or "none": rounding or "none"}.items()
+    }
     for why, what in report.attrs["not_audited"].items():
-        warnings.warn(f"not audited ({why}): {', '.join(what)}", stacklevel=2)
+        warnings.warn(f"not audited ({why}): {listed(what)}", stacklevel=2)
     return report
 
 
-def _columns(grid: list[list[str]], skipped: dict[str, list[str]]) -> list[Column]:
-    columns = defaultdict(list)
-    for entry in read_entries(grid, skipped):
-        columns[entry.place, entry.headings, entry.customers].append(entry)
-    # A spreadsheet drops the zeros of 830.00, but the other numbers show how many digits count.
-    for column in columns.values():
-        usual = median_low(entry.last_digit for entry in column)
-        column[:] = [entry._replace(last_digit=min(entry.last_digit, usual)) for entry in column]
-    return list(columns.values())
+def listed(names: list[str]) -> str:
+    more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
+    return ", ".join(names[:MOST_NAMED]) + more
 
 
-def _audit_sheet(
-    columns: list[Column], insisted: list[str], skipped: dict[str, list[str]]
-) -> Iterable[tuple[object, ...]]:
-    distances, others = [], []
-    for column in columns:
-        if name_of(column) in insisted or not objection(column, columns):
-            distances.append(column)
-        else:
-            others.append(column)
-    fleets = pair_vehicles(distances, others)
-    for column in (each for each in others if each not in fleets.values()):
-        skipped[str(objection(column, columns))].append(name_of(column))
-    for number, column in enumerate(distances):
-        name = name_of(column)
-        fleet = {entry.instance: entry for entry in fleets.get(number, [])}
-        best = {entry.instance: entry for entry in best_of(column, distances)}
-        for entry in column:
-            instance, record = entry.instance, known()[entry.instance].best_distance
-            if why := doubt(entry, column, name in insisted):
-                skipped[why].append(f"{entry.value:.10g} ({instance}, {name})")
-                continue
-            finding, grounds = judge(entry)
-            gap = 100 * (entry.value / record - 1)
-            vehicles = fleet[instance].value if instance in fleet else None
-            said = "; ".join(remarks(entry, fleet.get(instance), best.get(instance)))
-            yield instance, name, entry.value, finding, record, gap, vehicles, grounds, said
+def _distances(
+    columns: list[Column], insisted: list[str], left_out: LeftOut
+) -> Iterator[tuple[str, Entry, Entry | None, Entry | None]]:
+    """Each distance with its column's name, its vehicles and, for an average, its best run."""
+    objections = {c: why for c in columns if c.name not in insisted and (why := objection(c))}
+    distances = [column for column in columns if column not in objections]
+    fleets, bests = pair_vehicles(distances, list(objections)), pair_bests(distances)
+    paired = set(fleets.values())
+    for column, why in objections.items():
+        if column not in paired:
+            left_out[why].append(column.name)
+    for column in distances:
+        fleet, best = (pairs[column].by_row if column in pairs else {} for pairs in (fleets, bests))
+        for entry in column.entries:
+            if why := doubt(entry, column, column.name in insisted):
+                left_out[why].append(f"{entry.value:.10g} ({entry.instance}, {column.name})")
+            else:
+                row = entry.instance, entry.run
+                yield column.name, entry, fleet.get(row), best.get(row)
+
+
+def _row(
+    name: str, entry: Entry, fleet: Entry | None, best: Entry | None, rounding: str | None
+) -> tuple[object, ...]:
+    fleet = fleet if fleet and fleet.value > 0 else None  # 0 is a placeholder
+    record, (finding, grounds) = record_for(entry, rounding), judge(entry, rounding)
+    gap, vehicles = 100 * (entry.value / record - 1), fleet and fleet.value
+    said = "; ".join(remarks(entry, finding, fleet, best))
+    return entry.instance, name, entry.value, finding, record, gap, vehicles, grounds, said

@@ -1,233 +1,215 @@
-"""The layout of a table: which instance and which headings each number stands under."""
+"""Each number of a sheet, with the instance and the headings that it stands under."""
 
-import math
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import zip_longest
 from typing import NamedTuple
 
-from gapso.auditing.grids import Grid, decimal_mark, numerals, read_numeral
-from gapso.problem.catalogue import class_of, groups
+from gapso.auditing.blocks import Block, Strip, read_blocks
+from gapso.auditing.cells import (
+    LARGEST_FLEET,
+    MEAN,
+    Grid,
+    Name,
+    customers_in,
+    decimal_mark,
+    name_in,
+    numerals,
+    possible_distances,
+    read_numeral,
+)
+from gapso.problem.catalogue import CLASSES, groups, sized
 
 TOTAL = "ALL"
-LARGEST_FLEET = 100
-MISALIGNED = "the row does not line up with the others"
-NOT_NAMED = "neither one of Solomon's instances nor a whole class"
-NAME = re.compile(  # R101, r1-01.txt, R101.50, C101 (25), or a class
-    r"(?:.*/|solomon[ _-]?|class )?(RC|R|C)[ -]?([12])(?:-?(0\d|1[0-2]))?"
-    r"(?:[._ -]\(?(?:n ?= ?)?(\d{2,4})\)?)?(?:\.(?:txt|vrp|sol|csv|json))?",
-    re.I,
+MISALIGNED = "not in a row that lines up with the headings"
+NOT_NAMED = "beside neither one of Solomon's instances nor a whole class"
+SIZE_HEADING = re.compile(
+    r"n|(\w+[ _])?size|(no\.? (of )?|num\w*[ _](of )?|n_?|# ?)?(cust|client)\w*\.?", re.I
 )
-SIZE_HEADING = re.compile(r"n|size|(no\.? |num\w*[ _](of )?|n_|# ?)?(cust|client)\w*\.?", re.I)
-SIZE = re.compile(
-    r"(\d+)(?: of (?:the )?100)?[ _-]?(?:cust|client|node|个?客户)"
-    r"|\b(?:n ?= ?|solomon[ _-]|(?:of|problem|instance) size )(25|50|\d0?00)\b",
-    re.I,
-)
-MEAN = re.compile(r"(?<![a-z])(avg|ave?|aver\w*|mean|median|平均\w*)(?![a-z])", re.I)
 SUM = re.compile(r"\b(total|sum|all|ctd|cnv|cum\w*)\b", re.I)
+LARGEST_CLASS = 12
+MOST_LINES = 4  # so many like rows of an instance may be measures or sizes; more are runs
+LeftOut = dict[str, list[str]]  # what was not audited, under each reason
+
+
+class Heading(NamedTuple):
+    """What the numbers of one column have in common."""
+
+    place: tuple[int, int, int]  # the block, the column, and which number of a cell
+    levels: tuple[str, ...]
+    labels: tuple[str, ...]  # text such as "GA" or "TD" that tells an instance's rows apart
+    caption: tuple[str, ...]
+    customers: int
+    follows_another: bool  # as in "1650.8 (1200)", where the heading may mean only the first
 
 
 class Entry(NamedTuple):
     """One number of a table."""
 
-    instance: str  # or a class, or TOTAL
+    instance: str  # or a class, or TOTAL; with the size, as in R101.25
     value: float
     last_digit: float
-    headings: tuple[str, ...]
-    place: tuple[int, int, int]  # the table, the column, and which number of its cell
-    caption: tuple[str, ...]
-    customers: int
+    heading: Heading
+    run: int  # which of the rows that have the same instance and heading
     repeated: bool  # its instance has several rows
-    follows_another: bool  # as in "1650.8 (1200)", where the heading may mean only the first
 
 
-def read_entries(grid: Grid, skipped: dict[str, list[str]]) -> Iterator[Entry]:
-    """What cannot be read is added to `skipped`, under the reason."""
-    header: Grid = []
-    caption: list[str] = []
+def read_entries(grid: Grid, customers: int, left_out: LeftOut) -> Iterator[Entry]:
+    """`customers` holds where the table is silent. Any number that gives no entry is named."""
     mark = decimal_mark(grid)
-    for number, (lines, rows) in enumerate(_sections(grid)):
-        stray = [line.split()[0] for line in lines if re.match(r"(?i)r?[cr]\d+\W+\d+\W+\d", line)]
-        skipped[MISALIGNED] += stray
-        rows = _upright(rows)
-        first = next((n for n, row in enumerate(rows) if _is_body(row)), len(rows))
-        # A section without headings continues the table above it.
-        header, caption = (rows[:first], lines[-3:]) if first else (header, caption + lines)
-        width = max(map(len, header), default=math.inf)
-        skipped[MISALIGNED] += [row[0] for row in rows[first:] if _width(row) > width]
-        body = [row for row in rows[first:] if _width(row) <= width]
-        columns = list(zip_longest(*header, *body, fillvalue=""))
-        headings = _headings([column[: len(header)] for column in columns])
-        cells = [column[len(header) :] for column in columns]
-        if not (blocks := _blocks(cells)):
-            skipped[NOT_NAMED] += [row[0] for row in body]
-        for block in blocks:
-            yield from _read_block(number, block, headings, cells, caption, mark, skipped)
+    for number, block in enumerate(read_blocks(grid)):
+        yield from _Reader(block, number, mark, customers).entries(left_out)
+    for row in grid:
+        unread = (cell for cell in row if not cell.is_read)
+        if numbers := [each for cell in unread for each in possible_distances(cell, mark)]:
+            start = next(filter(None, row))
+            is_named = name_in(start) or name_in(re.split(r"[^\w.-]", start)[0])
+            why = MISALIGNED if is_named else NOT_NAMED
+            left_out[why].append(f"{' '.join(numbers)} ({start[:30]})")
 
 
-def _name(cell: str) -> tuple[str, int] | None:
-    """The instance or class, and its number of customers if the name states one."""
-    match = NAME.fullmatch(cell)
-    name = "".join(match.groups("")[:3]).upper() if match else ""
-    known = name in groups() or class_of(name) != "other"
-    return (name, int(match[4] or 0)) if match and known else None
+class _Reader:
+    """A block's columns hold sizes, labels, numbers or remarks."""
+
+    def __init__(self, block: Block, number: int, mark: str, customers: int) -> None:
+        self.block, self.number, self.mark, self.customers = block, number, mark, customers
+        numeric = [strip for strip in block.strips if any(map(numerals, strip.cells))]
+        self.sizes = [s for s in numeric if SIZE_HEADING.fullmatch("".join(s.headings[-1:]))][:1]
+        self.numeric = [strip for strip in numeric if strip not in self.sizes]
+        results = [s.place for s in self.numeric if re.search(r"\d{3}", " ".join(s.cells))]
+        worded = [strip for strip in block.strips if strip not in numeric]
+        # Right of the first results, text is a remark or a source.
+        self.labelling = [strip for strip in worded if strip.place < min(results, default=0)]
+        self.remarks = [strip for strip in worded if strip not in self.labelling]
+
+    def entries(self, left_out: LeftOut) -> Iterator[Entry]:
+        for strip in self.remarks:
+            if any(re.search(r"\d{3}", cell) and not name_in(cell) for cell in strip.cells):
+                left_out["not a number"].append(_title(strip))
+            for cell in strip.cells:
+                cell.is_read = True
+        names, labels = self._names(), self._labels()
+        rows_of = Counter(name[:2] for name in names if name)
+        if max(rows_of.values()) == 1 and len(set(labels)) > 1:
+            labels = [()] * len(labels)  # they tell no rows apart, so they are remarks
+        like_rows = Counter(key for key in zip(names, labels, strict=True) if key[0])
+        has_lines = max(like_rows.values()) <= MOST_LINES
+        stated = {s.place: customers_in([*self.block.caption, *s.headings]) for s in self.numeric}
+        seen: Counter[object] = Counter()
+        for row, (name, own) in enumerate(zip(names, labels, strict=True)):
+            if name is None:
+                continue
+            seen[name, own] += 1
+            run, own = seen[name, own], (*own, name.remark) if name.remark else own
+            if has_lines and run > 1:
+                run, own = 1, (*own, f"line {run}")
+            for strip in self.numeric:
+                cell = strip.cells[row]
+                cell.is_read = True
+                if re.search(r"\d", cell) and not numerals(cell):
+                    left_out["not a number"].append(f"{cell!r} of {name.instance}")
+                size = name.customers or stated[strip.place] or self.customers
+                instance, repeated = sized(name.instance, size), rows_of[name[:2]] > 1
+                for numeral, heading in self._headed(cell, strip, own, size):
+                    yield Entry(instance, *read_numeral(numeral, self.mark), heading, run, repeated)
+
+    def _headed(
+        self, cell: str, strip: Strip, labels: tuple[str, ...], size: int
+    ) -> Iterator[tuple[str, Heading]]:
+        """Each number of a cell, under its own part of a heading such as "NV/TD"."""
+        found, levels, large = numerals(cell), strip.headings or (_title(strip),), set()
+        for part, (numeral, unit) in enumerate(found):
+            own, words = _part(levels, cell, part), _part(labels, cell, part)
+            own += (f"({unit})",) if unit else ()
+            follows = (own, words) in large
+            if read_numeral(numeral, self.mark)[0] > LARGEST_FLEET:
+                large.add((own, words))
+            own += (f"number {part + 1}",) if follows else ()
+            place = self.number, strip.place, part
+            yield numeral, Heading(place, own, words, self.block.caption, size, follows)
+
+    def _labels(self) -> list[tuple[str, ...]]:
+        filled = [_filled_down(strip.cells) for strip in self.labelling]
+        return [
+            tuple(cells[row] for cells in filled if cells[row] and not name_in(cells[row]))
+            for row in range(len(self.block.names.cells))
+        ]
+
+    def _row_sizes(self) -> list[int | None]:
+        counts = [_filled_down(strip.cells) for strip in self.sizes]
+        for strip in self.sizes:
+            for cell in strip.cells:
+                cell.is_read = True
+        stated = [[re.sub(r"([.,]0+)?$", " customers", c, count=1) for c in s] for s in counts]
+        return [
+            customers_in([*labels, *(cells[row] for cells in stated)])
+            for row, labels in enumerate(self._labels())
+        ]
+
+    def _names(self) -> list[Name | None]:
+        names: list[Name | None] = []
+        everything, since_summary = set[Name](), set[Name]()
+        for cell, size, continues in zip(
+            self.block.names.cells, self._row_sizes(), self._continuations(), strict=True
+        ):
+            if name := name_in(cell):
+                name = _with_size(name, name.customers or size)
+                everything.add(name)
+                since_summary.add(name)
+            elif cell:
+                name, since_summary = _summary(cell, since_summary, everything), set()
+            elif continues and (name := names[-1]):
+                name = _with_size(name, size or name.customers)
+            names.append(name)
+        return names
+
+    def _continuations(self) -> list[bool]:
+        """Which rows without a name belong to the name above, and are no unlabelled summary."""
+        names = self.block.names
+        if not names.cells[0]:  # then a name may stand in the middle of its rows
+            return [False] * len(names.cells)
+        below = zip(names.cells, (*names.cells[1:], "the end"), strict=True)
+        always = all(not following for cell, following in below if name_in(cell))
+        marks = [s.cells for s in self.labelling + self.sizes if s.place > names.place]
+        return [always or any(cells[row] for cells in marks) for row in range(len(names.cells))]
 
 
-def _width(row: list[str]) -> int:
-    return max(place for place, cell in enumerate(row, 1) if cell or place == 1)
+def _with_size(name: Name, size: int | None) -> Name:
+    """Beside a class, "n = 12" counts its instances."""
+    counts_members = name.instance in CLASSES and size in range(LARGEST_CLASS + 1)
+    return name._replace(customers=None if counts_members else size)
 
 
-def _sections(grid: Grid) -> Iterator[tuple[list[str], Grid]]:
-    """Rows, and the caption above them. A caption or a new header ends a section."""
-    margin = min((row.index(next(filter(None, row))) for row in grid if row[1:]), default=0)
-    lines: list[str] = []
-    rows: Grid = []
-    for row in (row[margin:] or row for row in grid):
-        is_caption = _width(row) == 1
-        if rows and (is_caption or (_is_header(row) and _has_results(rows))):
-            yield lines, rows
-            lines, rows = [], []
-        if is_caption:
-            lines.append(row[0])
-        else:
-            rows.append(row)
-    yield lines, rows
+def _summary(cell: str, recent: set[Name], everything: set[Name]) -> Name | None:
+    """A mean is known only if it follows a whole class. Neither it nor a total may mix sizes."""
+    listed = {name.instance for name in recent}
+    whole = [group for group in CLASSES if listed == set(groups()[group])]
+    if MEAN.search(cell) and whole:
+        group, members = whole[0], recent
+    elif SUM.search(cell):
+        group, members = TOTAL, everything
+    else:
+        return None
+    sizes = {name.customers for name in members}
+    return Name(group, sizes.pop()) if len(sizes) == 1 else None
 
 
-def _is_header(row: list[str]) -> bool:
-    worded = [cell for cell in row[1:] if re.search(r"[^\W\d]", cell) and cell.lower() != "n/a"]
-    return 3 * len(worded) >= len(row) - 1 and not _name(row[0]) and not any(map(numerals, row))
+def _title(strip: Strip) -> str:
+    return " ".join(strip.headings) or f"column {strip.place + 1}"
 
 
-def _is_body(row: list[str]) -> bool:
-    """A heading may be a whole number, such as a size, but has no decimals."""
-    return any(_name(cell) or re.fullmatch(r"\d{3,}[.,]\d\d?", cell) for cell in row)
-
-
-def _has_results(rows: Grid) -> bool:
-    return any(any(map(_name, row)) for row in rows) and any(map(numerals, rows[-1]))
-
-
-def _upright(rows: Grid) -> Grid:
-    """Transposed, if the instances head the columns."""
-    across = sum(bool(_name(c)) for row in rows if not any(map(numerals, row)) for c in row[1:])
-    down = sum(any(map(_name, row)) for row in rows if any(map(numerals, row)))
-    return [list(column) for column in zip_longest(*rows, fillvalue="")] if across > down else rows
-
-
-def _headings(columns: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
-    """A heading that spans several columns stands in the first, and is empty in the others."""
-    filled: list[tuple[str, ...]] = []
-    for column in columns:
-        own = next((level for level, text in enumerate(column) if text), 0)
-        filled.append((*filled[-1][:own], *column[own:]) if filled else column)
-    return [tuple(dict.fromkeys(filter(None, column))) for column in filled]
-
-
-def _blocks(cells: list[tuple[str, ...]]) -> list[tuple[int, range]]:
-    """Each column of names, and the columns that belong to it: tables may stand side by side."""
-    names = [[(_name(cell) or [""])[0] for cell in column] for column in cells]
-    named = [place for place, column in enumerate(names) if any(column)]
-    # A column that only gives the class of each row's instance starts no table.
-    starts = [p for p in named if not any(_gives_classes(names[p], names[q]) for q in named)]
-    edges = [0, *starts[1:], len(cells)]
-    return [(start, range(edges[n], edges[n + 1])) for n, start in enumerate(starts)]
-
-
-def _gives_classes(names: list[str], others: list[str]) -> bool:
-    return all(name == class_of(other) for name, other in zip(names, others, strict=True) if name)
-
-
-def _row_names(cells: tuple[str, ...]) -> list[tuple[str, int] | None]:
-    """An empty cell repeats the name above. A mean is known only if it follows a whole class."""
-    names: list[tuple[str, int] | None] = []
-    above: set[str] = set()
+def _filled_down(cells: tuple[str, ...]) -> list[str]:
+    filled = [""]
     for cell in cells:
-        name = _name(cell) if cell or not names else names[-1]
-        if cell and name:
-            above.add(name[0])
-        elif cell:
-            whole = [group for group, members in groups().items() if above == set(members)]
-            if MEAN.search(cell) and whole not in ([], [TOTAL]):
-                name = whole[0], 0
-            elif SUM.search(cell):
-                name = TOTAL, 0
-            above = set()
-        names.append(name)
-    return names
+        filled.append(cell if re.search(r"\w", cell) else filled[-1])
+    return filled[1:]
 
 
-def _read_block(
-    table: int,
-    block: tuple[int, range],
-    headings: list[tuple[str, ...]],
-    cells: list[tuple[str, ...]],
-    caption: list[str],
-    mark: str,
-    skipped: dict[str, list[str]],
-) -> Iterator[Entry]:
-    start, places = block
-    names = _row_names(cells[start])
-    numeric = [p for p in places if p != start and any(map(numerals, cells[p]))]
-    sizes = [p for p in numeric if headings[p] and SIZE_HEADING.fullmatch(headings[p][-1])][:1]
-    rows_of = Counter(filter(None, names))
-    # Text such as "GA" or "TD" tells the rows of one instance apart, and counts as a heading.
-    # Further right, it would be a remark or a source.
-    results = [p for p in numeric if p not in sizes and re.search(r"\d{3}", " ".join(cells[p]))]
-    labelling = [p for p in places if p not in (start, *numeric) and p < min(results, default=0)]
-    unread = [p for p in places if p not in (start, *numeric, *labelling)]
-    skipped["not a number"] += [
-        " ".join(headings[p]) for p in unread if re.search(r"\d", "".join(cells[p]))
-    ]
-    above: dict[int, str] = {}
-    seen: Counter[object] = Counter()
-    lines = (*caption, *headings[start])
-    for row, name in enumerate(names):
-        above |= {p: cells[p][row] for p in labelling + sizes if re.search(r"\w", cells[p][row])}
-        if name is None:
-            skipped[NOT_NAMED].append(cells[start][row])
-            continue
-        labels = tuple(above[p] for p in labelling if p in above and not _name(above[p]))
-        stated = [f"{above[p]} customers" for p in sizes if p in above]
-        seen[name, labels, *stated] += 1
-        if (count := seen[name, labels, *stated]) > 1:
-            labels += (f"line {count}",)
-        for place in (p for p in numeric if p not in sizes):
-            cell, heading = cells[place][row], headings[place] or (f"column {place + 1}",)
-            if re.search(r"\d", cell) and not numerals(cell):
-                skipped["not a number"].append(f"{cell!r} of {name[0]}")
-            customers = name[1] or _customers([*lines, *heading, *labels, *stated])
-            context = lines, customers, rows_of[name] > 1
-            large: list[tuple[str, ...]] = []
-            for part, (numeral, levels) in enumerate(_parts(cell, heading + labels)):
-                value, digit = read_numeral(numeral, mark)
-                where, follows = (table, place, part), levels in large
-                large += [levels] if value > LARGEST_FLEET else []
-                levels += (f"number {part + 1}",) if follows else ()
-                yield Entry(name[0], value, digit, levels, where, *context, follows)
-
-
-def _parts(cell: str, headings: tuple[str, ...]) -> Iterator[tuple[str, tuple[str, ...]]]:
-    """Each number of a cell, under its own part of a heading such as "NV/TD"."""
-    found = numerals(cell)
-    pieces = re.findall(r"[^/(±) ][^/(±)]*", headings[-1])
-    for part, (numeral, unit) in enumerate(found):
-        levels = headings
-        if len(found) > 1 and len(pieces) == len(found):
-            levels = (*headings[:-1], pieces[part].strip())
-        elif len(found) > 1 and len(pieces) == len(found) + 1:  # "GA (NV/TD)"
-            levels = (*headings[:-1], pieces[0].strip(), pieces[part + 1].strip())
-        yield numeral, (*levels, f"({unit})") if unit else levels
-
-
-def _customers(texts: list[str]) -> int:
-    """By the last text that states a size. Some count the depot too."""
-    for text in reversed(texts):
-        in_digits = re.sub(r"(?i)twenty[ -]?five", "25", re.sub(r"(?i)fifty", "50", text))
-        sizes = [int("".join(each)) for each in SIZE.findall(in_digits)]
-        sizes += [int(text)] if text in ("25", "50", "100") else []
-        if sizes:
-            return 100 if {100, 101} & set(sizes) else sizes[0]
-    return 100
+def _part(levels: tuple[str, ...], cell: str, part: int) -> tuple[str, ...]:
+    """The heading of one of a cell's numbers: "GA (NV/TD)" gives "GA", "TD" for the second."""
+    last, parts = "".join(levels[-1:]), len(numerals(cell))
+    pieces = [piece.strip() for piece in re.findall(r"[^/(±) ][^/(±)]*", last)]
+    is_parted_alike = all(mark in last for mark in "/(±" if mark in cell)
+    if parts > 1 and is_parted_alike and len(pieces) in (parts, parts + 1):
+        return (*levels[:-1], *pieces[:-parts], pieces[part - parts])
+    return levels

@@ -8,12 +8,15 @@ from pathlib import Path
 import openpyxl
 import pandas as pd
 import pytest
+from helpers import FIXTURES
 
 import gapso
 from gapso.auditing.findings import known
+from gapso.bounds.column_generation import bound_from
 from gapso.cli import main
 from gapso.problem.catalogue import DATA, HOME, groups
 from gapso.study import tables
+from gapso.study.bounds import published_prices
 
 coarsened = runpy.run_path(HOME / "scripts" / "lower_bounds.py")["coarsened"]
 pytestmark = pytest.mark.filterwarnings("ignore:not audited")
@@ -42,12 +45,26 @@ LAYOUTS = {
         C101 & 10 & \textbf{828.94} & 700 \\
         R101 & 19 & $1500.25^{a}$ & 1400 \\
         RC101 & 15 & 1700.50 & 1500 \\ \bottomrule""",
+    "latex as generators write it": r"""
+        \documentclass{article} \begin{document} We ran 30 times. % 50 customers & more \\
+        \begin{table}[h] \resizebox{\textwidth}{!}{\begin{tabular}{@{}l|S[table-format=4.2]r@{}}
+        \rowcolor[HTML]{EFEFEF} \multirow{2}{*}{Name} & \multicolumn{2}{c|}{Ours~\cite{a}} \\
+        & \begin{tabular}[c]{@{}c@{}}Total\\ distance\end{tabular} & \makecell{Number of\\vehicles}
+        \\[2pt] \hline
+        \texttt{C101} & {\bf 828.94}\tnote{1} & 10 \tabularnewline
+        R101 & \textcolor{red}{1\,500.25} & \cellcolor{gray!20}19 \\
+        RC101 & $\mathbf{1{,}700.50}^{*}$
+          & \phantom{0}15 \\ \end{tabular}} \caption{Results} \end{table}""",
+    "lined up by tabs": "Name\tNV\tTD\nC101\t\t10\t828.94\nR101\t\t19\t1500.25\nRC101\t15\t1700.5",
+    "drawn with lines": """┃ Name ┃ Vehicles ┃ Distance ┃\n┡━━━╇━━━╇━━━┩\n│ C101 │ 10 │ 828.94 │
+        │ R101 │ 19 │ 1500.25 │\n│ RC101 │ 15 │ 1700.5 │""",
     "spanning headings": """,Ours,,Time,\nName,NV,Best,Best,Mean
         C101,10,828.94,800,810\nR101,19,1500.25,1400,1500\nRC101,15,1700.5,1500,1600""",
     "transposed": ",C101,R101,RC101\nNV,10,19,15\nTD,828.94,1500.25,1700.5\nCPU,800,1400,1500",
     "pairs across": ",C101,,R101,,RC101,\n,NV,TD,NV,TD,NV,TD\nGA,10,828.94,19,1500.25,15,1700.5",
     "side by side": "Name,NV,TD,Name,NV,TD\nC101,10,828.94,RC101,15,1700.5\nR101,19,1500.25,,,",
     "pairs": "Name,GA\nC101,10/828.94\nR101,19/1500.25\nRC101,15/1700.50",
+    "pairs under a remark": "Name,GA (new)\nC101,10/828.94\nR101,19/1500.25\nRC101,15/1700.50",
     "named pairs": "Name,GA (TD/NV)\nC101,828.94/10\nR101,1500.25 / 19\nRC101,1700.50/15",
     "brackets": "Name,TD (NV)\nC101,828.94 (10)\nR101,1500.25 (19)\nRC101,1700.50 (15)",
     "a row for each measure": """Name,Measure,GA\nC101,NV,10\n,TD,828.94\n,Time,800
@@ -67,7 +84,9 @@ LAYOUTS = {
 
 
 def results(report):
+    """Those for 100 customers."""
     rows = report[["instance", "distance", "vehicles", "finding"]]
+    rows = rows[~rows.instance.str.endswith(".50")]
     return sorted(rows.itertuples(index=False, name=None))
 
 
@@ -122,7 +141,7 @@ def test_a_finding_allows_for_every_rounding(heading, instance, printed, finding
     assert gapso.audit(f"Name,{heading}\n{instance},{printed}").finding.tolist() == [finding]
 
 
-@pytest.mark.parametrize("name", ["C101", "R102", "R104", "RC201"])
+@pytest.mark.parametrize("name", ["C101", "R102", "R104", "RC201", "R101.25", "RC103.50"])
 def test_real_routes_under_a_coarse_rounding_are_not_called_impossible(name):
     for rounding, instance in coarsened(gapso.load(name)).items():
         solution = gapso.solve(instance, "memetic", evaluations=30_000).solution
@@ -134,7 +153,15 @@ def test_the_stored_bounds_can_be_proved_again_and_are_below_the_published_optim
     for rounding, instance in coarsened(gapso.load("R101")).items():
         proven = gapso.bound(instance, seconds=600).lower_bound
         assert getattr(known()["R101"], rounding) == pytest.approx(proven, abs=1)
-    assert all(max(f.whole_legs, f.whole_times) <= f.truncated_optimum for f in known().values())
+    for facts in known().values():
+        assert 0 < facts.whole_legs <= facts.whole_times <= facts.dimacs <= facts.none
+        assert facts.dimacs <= facts.truncated_optimum and facts.none <= facts.best_distance
+
+
+def test_the_stored_bound_for_unrounded_legs_is_what_the_published_prices_prove():
+    instance = gapso.load("R102")
+    proven = bound_from(instance, published_prices()[instance.fingerprint])
+    assert proven - 0.01 <= known()["R102"].none <= proven
 
 
 OTHER_MEASURES = [
@@ -164,12 +191,10 @@ def test_another_measure_is_named_and_not_judged_even_if_it_looks_like_distances
         "Lower bounds\nName,CG\nC101,828.94\nR101,1500.25",
         "Name,TD\nC101,191.3\nR101,617.1\nRC101,461.1",
         "Name,TD\nC101,362.4\nR101,1044.0\nR211,650.5",
-        "Name,TD\nR101.50,1450.5\nC101_25,750.5\nR102 (50),1350.5",
-        "Results for 50 customers\nName,TD\nR101,1450.5",
-        *(
-            f"{caption}\nInstance,Distance\nR201,1010.2\nR202,905.3\nR203,810.5"
-            for caption in ("Instances of size 50", "Fifty customers", "50 of the 100 customers")
-        ),
+        "Name,TD\nR101.75,1450.5\nC101_10,750.5\nR102 (40),1350.5",
+        "Results for 75 customers\nName,TD\nR101,1450.5",
+        "Results for 25 and 50 customers\nName,TD\nR204,450.5",
+        "Population,50\nName,TD\nR101,1660.5\nR102,1490.5",
         "Name,TD\nC1,2718.41\nR1,3611.93\nRC1,3176.23",  # 200 customers
     ],
 )
@@ -201,7 +226,7 @@ def test_a_doubtful_cell_is_named_and_the_rest_is_audited(rows, named):
 
 def test_a_row_of_spaces_with_a_cell_missing_is_not_shifted():
     report = gapso.audit("Name TD Time\nC101 828.94 5\nR101 1500.25\nC102 828.94 6")
-    assert list(report.instance) == ["C101", "C102"] and "R101" in left_out(report)
+    assert list(report.instance) == ["C101", "C102"] and "1500.25 (R101" in left_out(report)[0]
 
 
 def test_a_column_that_cannot_be_read_is_named():
@@ -305,6 +330,149 @@ def test_the_articles_table():
 def test_bad_input(table, message):
     with pytest.raises(gapso.InputError, match=message):
         gapso.audit(table)
+
+
+@pytest.mark.parametrize(
+    ("file", "distances", "impossible"),
+    [
+        ("multirow-accuses.tex", 3, []),
+        ("multirow-silent.tex", 6, [("RC1", 1150.2)]),
+        ("side-block.xlsx", 5, [("R101", 1500.1)]),
+        ("unheaded-block.xlsx", 6, [("R101", 1500.1)]),
+        ("list-in-cell.csv", 3, [("R101", 1500.5)]),
+        ("name-with-remark.md", 3, [("R101", 1500.1)]),
+        ("method-called-fixed.csv", 4, [("R101", 1500.1)]),
+        ("heading-with-s.csv", 4, [("R101", 1500.1)]),
+        ("size-with-decimal.csv", 2, [("R101", 1500.1)]),
+        ("exponent.csv", 4, [("RC101", 1500.25)]),
+        ("wrong-fleet.csv", 2, []),
+        ("spaced-headings.txt", 18, []),
+    ],
+)
+def test_result_files_as_people_save_them(file, distances, impossible):
+    report = gapso.audit(FIXTURES / "results" / file)
+    accused = report[report.finding == "impossible"]
+    assert len(report) == distances
+    assert list(zip(accused.instance, accused.distance, strict=True)) == impossible
+
+
+def test_a_distance_goes_with_the_fleet_of_the_same_name():
+    assert gapso.audit(FIXTURES / "results" / "wrong-fleet.csv").vehicles.tolist() == [19, 17]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Name,Method,TD\nR101,GA,1660.5\n†,GA,1490.1\n,TS,1497.7",
+        "Name,Method,TD\nR101,GA,1660.5\nR1O2,GA,1490.1\n,TS,1497.7",
+        "Name,Method,TD\nR101,GA,1660.5\nR102,GA,1490.1,3\n,TS,1497.7",
+        "Name,TD\nC101,828.94\nR101,1660.5\n,1490.1\n,1497.7",  # unlabelled summaries
+        "Name,Method,TD\n,GA,1490.1\nR101,TS,1660.5\n,GA,1497.7",  # names amid their rows
+        r"Name & M & TD \\ R101 & GA & 1660.5 \\ \mine & GA & 1490.1 \\ & TS & 1497.7 \\" + "\n",
+    ],
+)
+def test_a_row_whose_name_is_not_understood_is_named_and_inherits_none(table):
+    report = gapso.audit(table)
+    assert report.distance[report.instance == "R101"].tolist() == [1660.5]
+    assert all(number in " ".join(left_out(report)) for number in ("1490.1", "1497.7"))
+
+
+def test_latex_spans_may_reach_upwards_and_captions_may_follow():
+    report = gapso.audit(r"""\begin{table}\begin{tabular}{llr} Name & Method & TD \\
+        R101 & GA & 1050.5 \\ & GA & 915.5 \\ \multirow{-2}{*}{R102} & TS & 920.5 \\
+        \end{tabular}\caption{With 50 customers}\end{table}
+        \begin{tabular}{lr} Name & TD \\ R101 & 1660.5 \end{tabular}""")
+    assert report.instance.tolist() == ["R101.50", "R102.50", "R102.50", "R101"]
+
+
+def test_a_distance_outside_any_table_is_named():
+    report = gapso.audit("Since 2015, our best is 1499.99.\n\nName,TD\nR101,1660.5")
+    assert len(report) == 1 and [text.split()[0] for text in left_out(report)] == ["1499.99"]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Name,TD\nR101.25,618.33\nr101_50.txt,990.5",
+        "Name,TD\nR101 (25),618.33\nsolomon/50/R101.txt,990.5",
+        "Name,Customers,TD\nR101,25,618.33\n,50,990.5",
+        "Name,n,TD\nR101,26.0,618.33\nR101,51.0,990.5",
+        "Name,Set,TD\nR101,n = 25,618.33\nR101,n = 50,990.5",
+        ",25,50\nName,TD,TD\nR101,618.33,990.5",
+        "Name,TD (25 customers),TD (50 customers)\nR101,618.33,990.5",
+        "Name,TD\n,25 customers\nR101,618.33\nName,TD (n=50)\nR101,990.5",
+        *(
+            f"Twenty-five customers\nName,TD\nR101,618.33\n{caption}\nName,TD\nR101,990.5"
+            for caption in ("Instances of size 50", "50-customer set", "50 of the 100 customers")
+        ),
+    ],
+)
+def test_25_and_50_customers_have_records_and_bounds_of_their_own(table):
+    report = gapso.audit(table)
+    assert report.instance.tolist() == ["R101.25", "R101.50"]
+    assert report.finding.tolist() == ["record", "impossible"]
+
+
+def test_a_size_that_the_table_does_not_state_can_be_given():
+    table = "Name,NV,TD\nC101,1,191.3\nR101,8,617.1\nRC101.50,8,944.0"
+    report = gapso.audit(table, customers=25, rounding="dimacs")
+    assert report.instance.tolist() == ["C101.25", "R101.25", "RC101.50"]
+    assert set(report.finding) == {"record"} and "which needs 3" in report.remarks[0]
+    with pytest.raises(gapso.InputError, match="25, 50 or 100"):
+        gapso.audit(table, customers=30)
+
+
+@pytest.mark.parametrize("table", ["Class,n,TD\nR1,12,1203.99", "Class,TD\nR1 (N=12),1203.99"])
+def test_beside_a_class_n_counts_its_instances(table):
+    assert gapso.audit(table).instance.tolist() == ["R1"]
+
+
+def test_a_mean_is_of_one_size():
+    def rows(size):
+        return [
+            f"{name},{size},{known()[f'{name}.{size}'].best_distance}" for name in groups()["R1"]
+        ]
+
+    apart = ["Name,n,TD", *rows(25), "Mean,,480", *rows(50), "Mean,,790"]
+    assert {"R1.25", "R1.50"} < set(gapso.audit("\n".join(apart)).instance)
+    mixed = gapso.audit("\n".join(["Name,n,TD", *rows(25), *rows(50), "Mean,,640.5"]))
+    assert len(mixed) == 24 and left_out(mixed) == ["640.5 (Mean)"]
+
+
+@pytest.mark.parametrize(
+    ("rounding", "findings"),
+    [
+        (None, "record below below below"),
+        ("none", "record impossible impossible impossible"),
+        ("dimacs", "above above record impossible"),
+        ("round", "record below below below"),
+    ],
+)
+def test_a_known_rounding_leaves_less_room(rounding, findings):
+    table = "Name,TD\nR102,1472.81\nR102,1472.62\nR102,1466.60\nR102,1440.50"
+    report = gapso.audit(table, rounding=rounding)
+    assert [finding.split()[0] for finding in report.finding] == findings.split()
+    assert not report.grounds.str.contains("new record").any()
+
+
+def test_a_new_record_is_an_explanation_only_where_the_bound_leaves_room():
+    report = gapso.audit("Name,TD\nR211,750.5", rounding="none")
+    assert report.grounds.tolist() == ["a new record could explain it"]
+
+
+def test_many_runs_of_an_instance_are_one_column_and_keep_their_own_fleets():
+    runs = [f"R101,{seed},{19 + seed % 2},{1660 + seed}.5" for seed in range(10)]
+    report = gapso.audit("\n".join(["Name,seed,NV,TD", *runs]))
+    assert set(report.column) == {"TD"} and report.vehicles.tolist() == 5 * [19, 20]
+
+
+def test_the_summary_gives_both_counts(capsys):
+    table = str(DATA / "paper" / "table2.csv")
+    both = "bks_td: 17 with unrounded legs (--rounding none), 12 under any rounding"
+    for options, total in (([], 12), (["--rounding", "none"], 19)):
+        assert main(["audit", table, *options]) == 1
+        printed = capsys.readouterr().out
+        assert both in printed and f"Distances: {total} impossible" in printed
 
 
 def test_the_command(capsys, monkeypatch):
