@@ -16,6 +16,7 @@ from .problem.instance import Instance as Instance
 from .problem.solution import Solution as Solution
 from .runs.grid import run as run
 from .solving import solve as solve
+from .study.films import film as film
 from .study.maps import plot as plot
 from .study.statistics import compare as compare
 

@@ -19,7 +19,7 @@ def write_plan(name: str, solution: Solution) -> None:
     from gapso.files.workbook import to_xlsx
     from gapso.problem.plan import rounded_for_files, units_of
 
-    plan = rounded_for_files(solution.table())
+    plan = rounded_for_files(solution.table(), solution.instance)
     if Path(name).suffix.lower() == ".xlsx":
         write_bytes(name, to_xlsx(plan, units_of(solution.instance)))
     else:

@@ -15,7 +15,6 @@ from gapso.problem.errors import InputError, OutOfReachError
 from gapso.problem.instance import ROUNDINGS, Instance
 from gapso.problem.records import against_records
 from gapso.problem.solution import Solution
-from gapso.problem.timetable import faults
 
 INSTANCE = "a Solomon name such as R101, or a file (Solomon, VRPLIB, CSV, TSV or xlsx)"
 SCALES = {"dimacs": 10, "none": 1000}  # by which PyVRP makes whole numbers of the legs
@@ -84,7 +83,8 @@ def check(arguments: Namespace) -> int:
                 say(f"note: {remark}")
         else:
             print(instance)
-            print(repr(solution), *faults(solution), *remarks, *against_records(solution), sep="\n")
+            lines = repr(solution), *solution.remarks(), *remarks, *against_records(solution)
+            print(*lines, sep="\n")
     finally:  # a closed pipe must not cost the file
         if arguments.plan:
             write_plan(arguments.plan, solution)

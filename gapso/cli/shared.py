@@ -38,6 +38,8 @@ def facts(solution: Solution, *more: str) -> dict[str, Any]:
     """For JSON, which has no infinity: the distance over a missing road is null."""
     distance = solution.distance if math.isfinite(solution.distance) else None
     basics = {"feasible": solution.feasible, "distance": distance, "vehicles": solution.vehicles}
+    if solution.instance.windows == "soft":
+        more = (*more, "late")
     return basics | {name: getattr(solution, name) for name in more}
 
 

@@ -10,6 +10,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -54,7 +55,7 @@ def add_commands(commands: Any) -> None:
     add("--objective", **OBJECTIVE)
     add("--initial", metavar="FILE.sol", help="routes to start from")
     add("--out", metavar="FILE.sol", help="save the routes, for check and --initial")
-    add("--plot", metavar="FILE.png", help="draw the map and the timeline")
+    add("--plot", metavar="FILE.png", help="draw the map and the timeline; a .gif shows the search")
 
     add = command(commands, bound, "prove a lower bound on the distance", problem, as_json)
     add("instance", help=INSTANCE)
@@ -84,9 +85,15 @@ def solve(arguments: Namespace) -> int:
     options = {name: getattr(arguments, name) for name in names}
     if arguments.initial:
         options["initial"] = gapso.read_solution(arguments.initial, instance)
+    recorder = None
+    if arguments.plot and Path(arguments.plot).suffix.lower() == ".gif":
+        from gapso.study.films import Recorder
+
+        recorder = Recorder(instance)
     _compile([method])
+    search = recorder.solve if recorder else partial(gapso.solve, instance)
     try:
-        result, interrupted = gapso.solve(instance, method, **options), False
+        result, interrupted = search(method, **options), False
     except gapso.Interrupted as stop:
         result, interrupted = stop.result, True
     solution = result.solution
@@ -104,7 +111,9 @@ def solve(arguments: Namespace) -> int:
             gapso.write_solution(arguments.out, solution)
         if arguments.plan:
             write_plan(arguments.plan, solution)
-        if arguments.plot:
+        if recorder:
+            recorder.save(arguments.plot, result)
+        elif arguments.plot:
             _write_plot(arguments.plot, solution)
     if not solution.feasible:
         say(f"no feasible solution found; unserved: {instance.describe_all(solution.unserved)}")

@@ -10,50 +10,49 @@ import pandas as pd
 
 from gapso.problem.details import LENGTH_SYMBOLS, MASS_SYMBOLS, TIME_SYMBOLS
 from gapso.problem.instance import Instance
-from gapso.problem.visits import Checked, Visit, leaving_late
+from gapso.problem.timetable import Violation, Visit, from_the_depot, lateness, on_the_safe_side
 
 MOMENTS = ("opens", "closes", "arrival", "start", "departure")
-FIGURES = (
-    "opens",
-    "closes",
-    "arrival",
-    "start",
-    "service",
-    "departure",
-    "demand",
-    "load",
-    "distance",
-)
+FIGURES = "opens closes arrival wait start late service departure demand load distance".split()
 Stop = dict[str, Any]
 
 
-def plan_of(solution: Checked) -> pd.DataFrame:
+def plan_of(
+    instance: Instance, schedule: list[list[Visit]], unserved: list[int], broken: list[Violation]
+) -> pd.DataFrame:
     """A row for each stop, from the depot to the depot, and then one for each unserved customer."""
-    instance, stops = solution.instance, []
-    for vehicle, visits in enumerate(solution.schedule(), 1):
+    stops = []
+    for vehicle, visits in enumerate(schedule, 1):
         for number, stop in enumerate(_stops(instance, visits)):
             stops.append({"vehicle": vehicle, "stop": number} | stop)
-    stops += [{"site": site, "demand": instance.demand[site]} for site in solution.unserved]
+    stops += [{"site": site, "demand": instance.demand[site]} for site in unserved]
     table = pd.DataFrame(stops, columns=["vehicle", "stop", "site", *FIGURES])
     table = table.astype({"vehicle": "Int64", "stop": "Int64"} | dict.fromkeys(FIGURES, float))
     sites = table.pop("site").to_numpy()
     if np.isfinite(instance.due).any() or instance.ready.any():
         table["opens"], table["closes"] = instance.ready[sites], instance.due[sites]
     table = table.replace(np.inf, np.nan)
+    if instance.windows == "hard":
+        table = table.drop(columns=["wait", "late"])
     if instance.clock:
-        for column in MOMENTS:
-            table[column] = [_on_the_clock(instance, minutes) for minutes in table[column]]
-    if not solution.feasible:
-        table["violations"] = _violations(solution, table)
+        for column, times in on_the_safe_side(table, digits=0).items():
+            table[column] = [_on_the_clock(instance, minutes) for minutes in times]
+    if unserved or broken:
+        table["violations"] = _violations(broken, table)
     about_sites = _about_sites(instance, taken=set(table)).iloc[sites].reset_index(drop=True)
     return pd.concat([table.iloc[:, :2], about_sites, table.iloc[:, 2:]], axis=1)
 
 
-def rounded_for_files(plan: pd.DataFrame) -> pd.DataFrame:
+def rounded_for_files(plan: pd.DataFrame, instance: Instance) -> pd.DataFrame:
     """Without the digits that only clutter a page. The user's own numbers keep theirs."""
-    computed = ("arrival", "start", "service", "departure", "distance")
-    rounded = plan.round({"opens": 6, "closes": 6} | dict.fromkeys(computed, 3))
-    for column in ("vehicle", "stop", *FIGURES):
+    rounded = plan.round({"service": 3, "distance": 3})
+    if instance.windows == "soft":  # up, so that nobody who is late seems punctual
+        rounded["wait"] = plan["wait"].round(3)
+        rounded["late"] = np.ceil((1000 * plan["late"]).round(6)) / 1000
+    if not instance.clock:
+        rounded = rounded.assign(**on_the_safe_side(plan, digits=3))
+        rounded[["opens", "closes"]] = plan[["opens", "closes"]].round(6)
+    for column in rounded.columns.intersection(["vehicle", "stop", *FIGURES]):
         rounded[column] = rounded[column].convert_dtypes().astype(object)  # 10, and not 10.0
     return rounded
 
@@ -61,7 +60,7 @@ def rounded_for_files(plan: pd.DataFrame) -> pd.DataFrame:
 def units_of(instance: Instance) -> dict[str, str]:
     """The unit of each column of the plan, where the file names one."""
     time, mass, length = (size or 0.0 for size in instance.details.units)
-    timed = ("service",) if instance.clock else ("service", *MOMENTS)
+    timed = ("wait", "late", "service", *(() if instance.clock else MOMENTS))
     units = dict.fromkeys(timed, TIME_SYMBOLS.get(time, ""))
     units |= dict.fromkeys(("demand", "load"), MASS_SYMBOLS.get(mass, ""))
     return units | {"distance": LENGTH_SYMBOLS.get(length, "")}
@@ -69,12 +68,14 @@ def units_of(instance: Instance) -> dict[str, str]:
 
 def _stops(instance: Instance, visits: list[Visit]) -> Iterator[Stop]:
     """`load` is what is on board on leaving a stop."""
-    leaves, visits = leaving_late(instance, visits)
+    depot, *visits = from_the_depot(instance, visits, wait_there=True)
     load, origin = visits[-1].delivered, 0
-    yield {"site": 0, "departure": leaves, "load": load}
+    wait = depot.start - depot.arrival
+    yield {"site": 0, "wait": wait, "departure": depot.departure, "load": load}
     for site, arrival, start, departure, delivered in visits:
         stop = {"site": site, "arrival": arrival, "distance": instance.distance[origin, site]}
         if site:
+            stop |= {"wait": start - arrival, "late": lateness(start, instance.due[site])}
             stop |= {"start": start, "service": instance.service[site], "departure": departure}
             stop |= {"demand": instance.demand[site], "load": round(load - delivered, 9)}
         yield stop
@@ -90,12 +91,12 @@ def _on_the_clock(instance: Instance, minutes: float) -> str | None:
     return f"{midnight + datetime.timedelta(minutes=round(minutes)):%Y-%m-%d %H:%M}"
 
 
-def _violations(solution: Checked, table: pd.DataFrame) -> list[str | None]:
+def _violations(broken: list[Violation], table: pd.DataFrame) -> list[str | None]:
     """A route's stand in its first row, and those of the whole solution in the very first."""
-    first_rows = {f"route {v}": row for row, v in table["vehicle"][table["stop"] == 0].items()}
+    first_rows = {vehicle: row for row, vehicle in table["vehicle"][table["stop"] == 0].items()}
     found = [["not served"] if pd.isna(vehicle) else [] for vehicle in table["vehicle"]]
-    for violation in solution.violations[len(solution.unserved) :]:
-        found[first_rows.get(violation.partition(":")[0], 0)].append(violation)
+    for violation in broken:
+        found[first_rows.get(violation.route, 0)].append(str(violation))
     return ["; ".join(row) or None for row in found]
 
 

@@ -7,22 +7,17 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+import textalloc
 from matplotlib import font_manager
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.patheffects import withStroke
-from matplotlib.text import Text
+from matplotlib.transforms import Bbox
 
-from gapso.study.style import GREY
+from gapso.study.style import GREY, fixed_figure
 
-# Lengths are in points.
-CLEARANCE = 3.5  # around a site's marker
-REACHES = np.geomspace(5.5, 160, 14)  # how far a name may be from its site
-ADJACENT = 8  # from further away, a line leads to the site
-ANGLES = np.radians(np.arange(45, 405, 22.5))
-# What a place costs, beside its reach.
-COVERS_NAME, COVERS_SITE, CROSSING, AMBIGUOUS, COVERS_ROUTE = 10_000, 1000, 25, 12, 4
+ADJACENT = 9  # points; from further away, a line leads to the site
 
 
 def font_for(text: str) -> dict[str, Any]:
@@ -53,6 +48,11 @@ def _fallbacks(characters: frozenset[str], usual_font: str) -> list[str] | None:
     return None if missing else families
 
 
+def room_of(axes: Axes) -> Bbox:
+    """Before the aspect ratio narrowed them: sites along one street leave a map no height."""
+    return axes.get_position(original=True).transformed(axes.figure.transSubfigure)
+
+
 class SiteNames(Artist):
     """A name beside each point of a map, clear of the other names and points.
 
@@ -62,9 +62,11 @@ class SiteNames(Artist):
 
     zorder = -1
 
-    def __init__(self, axes: Axes, points: np.ndarray, names: list[str], **font: Any) -> None:
+    def __init__(
+        self, axes: Axes, points: np.ndarray, names: list[str], size: int, **font: Any
+    ) -> None:
         super().__init__()
-        self._map, self._points = axes, points
+        self._map, self._points, self._size, self._font = axes, points, size, font
         self._names = [
             axes.annotate(
                 name,
@@ -77,6 +79,7 @@ class SiteNames(Artist):
                 arrowprops={"arrowstyle": "-", "color": GREY, "lw": 0.5, "shrinkA": 0},
                 bbox={"pad": 0.5, "visible": False},  # where the line ends
                 in_layout=False,
+                size=size,
                 **font,
             )
             for name, point in zip(names, points, strict=True)
@@ -84,56 +87,32 @@ class SiteNames(Artist):
         self.set_in_layout(False)
 
     def draw(self, renderer: RendererBase) -> None:
+        """textalloc draws the figure that it is given, so it gets a blank one of the map's size."""
         axes, pixels = self._map, np.asarray(renderer.points_to_pixels(1))
-        sites = axes.transData.transform(self._points) / pixels
-        sizes = [Text.get_window_extent(name, renderer).size / pixels for name in self._names]
-        # Before the aspect ratio narrowed them: sites along one street leave a map no height.
-        room = axes.get_position(original=True).transformed(axes.figure.transSubfigure)
-        drawn = [line.get_path() for line in axes.lines if np.size(line.get_xdata())]
-        paths = [path.interpolated(20).vertices for path in drawn]
-        routes = axes.transData.transform(np.vstack(paths)) / pixels
-        places = _places(sites, np.array(sizes), room.get_points() / pixels, routes)
-        for name, (offset, reach) in zip(self._names, places, strict=True):
-            name.xyann = offset
+        room = room_of(axes)
+        width, height = room.size / pixels
+        blank = fixed_figure(width / 72, height / 72).add_axes((0, 0, 1, 1))
+        blank.set(xlim=(0, width), ylim=(0, height))
+        sites = (axes.transData.transform(self._points) - room.p0) / pixels
+        x, y = sites.T
+        placed: Any = textalloc.allocate(
+            blank,
+            x,
+            y,
+            [name.get_text() for name in self._names],
+            x_scatter=x,
+            y_scatter=y,
+            textsize=self._size,
+            margin=2 / width,
+            min_distance=3.5 / width,
+            max_distance=0.9,
+            nbr_candidates=3000,
+            draw_lines=False,
+            va="bottom",
+            **self._font,
+        )[2]  # the texts
+        for name, site, text in zip(self._names, sites, placed, strict=True):
+            box = text.get_window_extent().transformed(blank.transData.inverted())
+            name.xyann = tuple(box.get_points().mean(axis=0) - site)
             assert name.arrow_patch
-            name.arrow_patch.set_visible(reach > ADJACENT)
-
-
-def _places(
-    sites: np.ndarray, sizes: np.ndarray, room: np.ndarray, routes: np.ndarray
-) -> list[tuple[tuple[float, float], float]]:
-    """For each name, the offset of its centre and its reach. The most crowded chooses first."""
-    reaches = np.repeat(REACHES, len(ANGLES))
-    directions = np.tile(np.c_[np.cos(ANGLES), np.sin(ANGLES)], (len(REACHES), 1))
-    apart = np.linalg.norm(sites[:, None] - sites, axis=2)
-    centres, taken = sites.copy(), np.zeros(len(sites), bool)
-    leaders, places = np.empty((0, 2)), {}
-    for site in np.argsort(-(1 / (apart + CLEARANCE)).sum(axis=1), kind="stable"):
-        half = sizes[site] / 2 + 0.75
-        # Each candidate touches the end of its reach with a corner or an edge.
-        ends = sites[site] + reaches[:, None] * directions
-        tried = ends + half * np.clip(3 * directions, -1, 1)
-        lines = np.linspace(sites[site], tried, 30, axis=1)
-        outside = ((tried - half < room[0]) | (tried + half > room[1])).any(axis=1)
-        names = centres[taken], sizes[taken] / 2
-        crossed = _within(lines, *names).any(axis=1) | _within(tried, leaders, half)
-        neighbours = np.delete(sites, site, axis=0)
-        costs = (
-            reaches
-            + COVERS_NAME * (outside | _within(tried, names[0], names[1] + half))
-            + COVERS_SITE * _within(tried, sites, half + CLEARANCE)
-            + CROSSING * crossed
-            + AMBIGUOUS * _within(tried, neighbours, half + ADJACENT)
-            + COVERS_ROUTE * _within(tried, routes, half)
-        )
-        best = costs.argmin()
-        centres[site], taken[site] = tried[best], True
-        leaders = np.vstack([leaders, lines[best]])
-        places[site] = tuple(tried[best] - sites[site]), reaches[best]
-    return [places[site] for site in range(len(sites))]
-
-
-def _within(points: np.ndarray, centres: np.ndarray, halves: np.ndarray) -> np.ndarray:
-    """Whether each point is in any of the boxes with these centres and half sizes."""
-    x, y = (abs(points[..., None, k] - centres[:, k]) < halves[..., k] for k in (0, 1))
-    return np.asarray((x & y).any(axis=-1))
+            name.arrow_patch.set_visible(not box.padded(ADJACENT).contains(*site))

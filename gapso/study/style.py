@@ -74,6 +74,13 @@ def verbatim(label: object) -> str:
     return "\N{ZERO WIDTH SPACE}" + text if text.startswith("_") else text
 
 
+def fixed_figure(width: float, height: float) -> Figure:
+    """Of so many inches. Its axes stay where they are put."""
+    figure = Figure((width, height), dpi=100)
+    figure.set_layout_engine("none")
+    return figure
+
+
 class Picture(Figure):
     """A figure that Jupyter can show without pyplot."""
 

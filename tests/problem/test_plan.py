@@ -14,6 +14,7 @@ from samples import noted, saved, workbook
 
 from gapso import Solution
 from gapso.cli import main
+from gapso.problem.plan import MOMENTS, rounded_for_files
 
 SITES = """capacity,30
 speed,60
@@ -38,9 +39,9 @@ def test_a_plan_worked_on_paper():
     ]
     assert " ".join(figures) == "opens closes arrival start service departure demand load distance"
     assert rows(figures) == [
-        ["07:00", "18:00", None, None, None, "11:00", None, 15, None],
-        ["11:00", "11:30", "11:30", "11:30", 15, "11:45", 10, 5, 30],
-        ["13:00", "14:00", "12:25", "13:00", 5, "13:05", 5, 0, 40],
+        ["07:00", "18:00", None, None, None, "10:30", None, 15, None],
+        ["11:00", "11:30", "11:00", "11:00", 15, "11:15", 10, 5, 30],
+        ["13:00", "14:00", "11:55", "13:00", 5, "13:05", 5, 0, 40],
         ["07:00", "18:00", "13:55", None, None, None, None, None, 50],
     ]
 
@@ -56,7 +57,7 @@ def return_time(instance, route, departure):
     return time
 
 
-def test_a_vehicle_leaves_as_late_as_it_can_without_ending_later():
+def test_a_vehicle_leaves_in_time_to_reach_its_first_stop_as_that_opens():
     delayed = 0
     for seed in range(40):
         instance = replace(random_instance(seed, 3), capacity=99)
@@ -66,7 +67,9 @@ def test_a_vehicle_leaves_as_late_as_it_can_without_ending_later():
             table = solution.table()
             departure = table["departure"][0]
             assert return_time(instance, route, departure) == pytest.approx(end)
-            assert return_time(instance, route, departure + 1e-3) > end + 1e-4
+            drive, opens = instance.travel_time[0, route[0]], instance.ready[route[0]]
+            assert departure == pytest.approx(max(0, opens - drive))
+            assert table["arrival"][1] == table["start"][1] == pytest.approx(max(drive, opens))
             assert table["arrival"].iloc[-1] == pytest.approx(end)
             assert table["distance"].sum() == pytest.approx(solution.distance)
             delayed += departure > 0
@@ -75,7 +78,35 @@ def test_a_vehicle_leaves_as_late_as_it_can_without_ending_later():
 
 def test_the_departure_is_not_rounded_up():
     instance, _ = noted(SITES.replace("01067,30,", "01067,30.2,"))
-    assert Solution(instance, [[1, 2]]).table()["departure"][0] == "10:59"
+    assert Solution(instance, [[1, 2]]).table()["departure"][0] == "10:29"
+
+
+def test_a_printed_window_lies_within_the_true_one_and_no_departure_is_later():
+    instance = rectangle(clock=True, ready=[0.4, 4.4, 10, 0], due=[99, 5.9, 12, 20])
+    solution = Solution(instance, [[1, 2, 3]])
+    first = ["00:05", "00:05", "00:04", "00:05", "00:05"]  # of 4.4, 5.9, 4.4, 4.4 and 5.4
+    assert solution.table().loc[1, list(MOMENTS)].tolist() == first
+    depot, customer = (line.split() for line in str(solution).splitlines()[4:6])
+    assert depot[-1] == solution.table()["departure"][0] == "00:01" and customer[-5:] == first
+
+
+def test_times_without_a_clock_are_rounded_down_in_files():
+    instance = rectangle(ready=[0, 3.6668, 10, 0])
+    plan = rounded_for_files(Solution(instance, [[1, 2, 3]]).table(), instance)
+    assert plan["departure"].tolist()[:2] == [0.666, 4.666]
+
+
+def test_with_soft_windows_the_plan_says_who_is_late_and_is_feasible():
+    plan = Solution(rectangle(windows="soft"), [[2, 1], [3]]).table()
+    assert "violations" not in plan
+    assert rows(plan[["name", "wait", "late"]])[:3] == [["0", 5, None], ["2", 0, 0], ["1", 0, 10]]
+    assert "late" not in Solution(rectangle(), [[1, 2, 3]]).table()
+
+
+def test_a_name_with_a_colon_does_not_move_a_violation():
+    instance = rectangle(labels=("d", "route 2: gate", "b", "c"))
+    violations = Solution(instance, [[2, 1], [3]]).table()["violations"].dropna()
+    assert violations.index.tolist() == [0] and violations[0].endswith("10.00 late")
 
 
 def test_dates_and_hours_are_kept():
@@ -102,7 +133,7 @@ def test_a_plan_that_is_not_feasible_says_so():
     distance[2, 0] = np.inf
     table = Solution(rectangle(distance=distance, vehicles=1), [[1], [2]]).table()
     assert table["violations"].dropna().to_dict() == {
-        0: "2 routes for 1 vehicles",
+        0: "2 routes for 1 vehicle",
         3: "route 2: there is no road from customer 2 to the depot",
         6: "not served",
     }
@@ -173,9 +204,9 @@ def test_minutes_that_became_hours_are_rounded():
 def test_a_timetable_on_the_clock_has_the_plans_times():
     solution = Solution(noted(SITES)[0], [[1, 2]])
     depot, mill = (line.split() for line in str(solution).splitlines()[4:6])
-    assert depot == ["Depot", "11:00"] and mill[-3:] == ["11:30", "11:30", "11:45"]
+    assert depot == ["Depot", "10:30"] and mill[-3:] == ["11:00", "11:00", "11:15"]
     assert solution.schedule()[0][0].arrival == 450
-    assert str(Solution(noted(HOURS)[0], [[1]])).splitlines()[5].split()[-3] == "7.17"
+    assert str(Solution(noted(HOURS)[0], [[1]])).splitlines()[5].split()[-3] == "7.16"
 
 
 def test_the_workbooks_headings_have_units():

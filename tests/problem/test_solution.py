@@ -31,6 +31,16 @@ def test_each_rule_is_checked(changes, routes, violation):
     assert not solution.feasible
 
 
+def test_soft_windows_make_lateness_lawful_but_not_at_the_depot():
+    solution = Solution(rectangle(windows="soft"), [[2, 1], [3]])
+    assert solution.feasible and solution.late == {1: 10}
+    assert repr(solution).endswith("feasible, 1 late by 10.00 in all")
+    for shown in (str(solution), solution._repr_html_()):
+        assert "customer 1 is served 10.00 late" in shown and "INFEASIBLE" not in shown
+    closed = Solution(rectangle(windows="soft", due=[18, 5, 12, 20]), solution.routes)
+    assert closed.violations == ["route 1: the depot is reached 1.00 late"]
+
+
 @pytest.mark.parametrize("routes", [[[0]], [[4]], [[-1]], [[1.5]], [1, 2]])
 def test_only_customers_can_be_on_routes(routes):
     assert "customer" in refusal(Solution, rectangle(), routes)

@@ -4,11 +4,14 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from helpers import random_instance, rectangle
+from helpers import random_instance, rectangle, refusal
+from matplotlib.figure import Figure
 from matplotlib.text import Annotation, Text
 from samples import noted
 
 import gapso
+from gapso.study.maps import matched_colours
+from gapso.study.style import ROUTE_COLOURS
 
 SHOPS = [f"{firm} {n}" for firm in ("Bäckerei Müller", "Mill & Son", "$5 or $6") for n in range(10)]
 ADDRESSES = [
@@ -126,3 +129,27 @@ def test_a_route_is_drawn_up_to_a_missing_road(leg, notes):
 def test_a_timeline_on_the_clock_leaves_when_the_plan_does(clock, leaves):
     instance = rectangle(clock=clock, ready=[0, 10, 0, 0], due=[99] * 4)
     assert drawn(instance)[0].axes[1].lines[0].get_xdata()[0] == leaves
+
+
+def test_axes_of_ones_own_get_the_map_alone():
+    figure = Figure()
+    left, right = figure.subplots(1, 2)
+    assert gapso.plot(gapso.Solution(rectangle(), [[1, 2, 3]]), ax=right) is figure
+    assert figure.axes == [left, right] and not left.lines
+    assert right.lines[0].get_xydata().tolist() == [[0, 3], [4, 3], [4, 0]]
+    nowhere = gapso.Solution(rectangle(coordinates=None), [[1, 2, 3]])
+    assert "needs coordinates" in refusal(gapso.plot, nowhere, ax=left)
+
+
+def test_whoever_is_late_has_a_ring_and_the_amount():
+    figure = laid_out(gapso.Solution(rectangle(windows="soft"), [[2, 1], [3]]))
+    (rings,) = figure.axes[0].collections
+    assert rings.get_offsets().tolist() == [[0, 3]]
+    assert "+10.00" in [text.get_text() for text in figure.axes[1].texts]
+    assert figure.get_suptitle().endswith("feasible, 1 late by 10.00 in all")
+
+
+def test_a_route_keeps_its_colour_when_it_changes_place_and_customers():
+    earlier, colours = [[1, 2, 3], [4, 5, 6]], ROUTE_COLOURS[:2]
+    matched = matched_colours([[7], [6, 5, 1], [2, 3]], earlier, colours)
+    assert matched == [ROUTE_COLOURS[2], colours[1], colours[0]]

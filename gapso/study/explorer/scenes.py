@@ -12,7 +12,8 @@ import pandas as pd
 from gapso.files.solution_file import write_solution
 from gapso.problem.instance import Instance
 from gapso.problem.records import recognise, reference_distance
-from gapso.problem.solution import Solution, Visit
+from gapso.problem.solution import Solution
+from gapso.problem.timetable import Visit
 from gapso.study import tables
 from gapso.study.maps import east_west_scale
 
