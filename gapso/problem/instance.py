@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from gapso.problem.details import Details, summary
+from gapso.problem.details import MASS_SYMBOLS, TIME_SYMBOLS, Details
 from gapso.problem.errors import (
     InputError,
     OutOfReachError,
     SiteError,
+    counted,
     require_choice,
     require_number,
 )
@@ -283,7 +284,42 @@ class Instance:
         return time
 
     def __repr__(self) -> str:
-        return f"{self.name}: {summary(self)}"
+        return f"{self.name}: {_summary(self)}"
 
     def _repr_html_(self) -> str:
-        return f"<p><strong>{escape(self.name)}</strong>: {escape(summary(self))}</p>"
+        return f"<p><strong>{escape(self.name)}</strong>: {escape(_summary(self))}</p>"
+
+
+def _summary(instance: Instance) -> str:
+    """One line in which a misread column or unit would show."""
+    time, mass, _ = instance.details.units
+    time_symbol, mass_symbol = TIME_SYMBOLS.get(time or 0, ""), MASS_SYMBOLS.get(mass or 0, "")
+    fleet = counted(instance.vehicles, "vehicle") if instance.vehicles else "any number of vehicles"
+    parts = [
+        f"{counted(instance.customers, 'customer')}, total demand {instance.demand.sum():,.10g}, "
+        f"{fleet} of capacity {instance.capacity:,.10g} {mass_symbol}",
+        _say_windows(instance, "" if instance.clock else time_symbol),
+        _say_service(instance.service[1:], time_symbol),
+        *instance.details.legs,
+    ]
+    return "; ".join(map(str.rstrip, parts))
+
+
+def _say_windows(instance: Instance, symbol: str) -> str:
+    def span(sites: slice) -> str:
+        opens, closes = instance.ready[sites].min(), instance.due[sites].max()
+        if closes == np.inf:
+            return f"from {instance.format_time(opens)} {symbol}".rstrip() + " on"
+        return f"{instance.format_time(opens)} to {instance.format_time(closes)} {symbol}".rstrip()
+
+    if not instance.ready.any() and np.isinf(instance.due).all():
+        return "no windows"
+    kind = "soft windows" if instance.windows == "soft" else "windows"
+    return f"{kind} {span(slice(1, None))}, depot open {span(slice(1))}"
+
+
+def _say_service(times: np.ndarray, symbol: str) -> str:
+    if not times.any():
+        return "no service time"
+    shortest, longest = (f"{round(time, 2):g}" for time in (times.min(), times.max()))
+    return f"service {longest if shortest == longest else f'{shortest} to {longest}'} {symbol}"
