@@ -13,6 +13,7 @@ from .methods.result import Result as Result
 from .methods.search import Search as Search
 from .problem.errors import InputError as InputError
 from .problem.instance import Instance as Instance
+from .problem.objectives import RouteCost as RouteCost
 from .problem.solution import Solution as Solution
 from .runs.grid import run as run
 from .solving import solve as solve

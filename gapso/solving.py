@@ -11,6 +11,7 @@ import numpy as np
 
 from gapso import sources
 from gapso.files.solution_file import read_solution
+from gapso.kernels.cost_function import address_of
 from gapso.methods import OURS, Method, function_of, is_ours, resolved, with_defaults
 from gapso.methods.budget import BudgetSpent, stop_on_interrupt
 from gapso.methods.checks import initial_routes, name_of, require_objective, require_signature
@@ -18,7 +19,7 @@ from gapso.methods.result import Interrupted, Result
 from gapso.methods.search import Search
 from gapso.problem.errors import InputError, require_number
 from gapso.problem.instance import Instance, euclidean
-from gapso.problem.objectives import Objective
+from gapso.problem.objectives import Objective, RouteCost
 from gapso.problem.solution import Solution
 from gapso.progress import progress_bar
 
@@ -50,10 +51,9 @@ def solve(
             at one that costs no more. Not with "vehicles".
         observer: Called as the search goes on, with the `Search`: see its `progress`,
             `best_routes` and `population`. It replaces the progress bar.
-        objective: What candidates are ranked by: "distance"; "vehicles" and then distance; or
-            your function `my_cost(solution)`, which sees feasible solutions only. Insertion and
-            the local search cannot call a function: they still minimise the distance.
-            `memetic` is nothing but those, so it refuses one.
+        objective: "distance"; "vehicles" and then distance; a `RouteCost`; or your function
+            `my_cost(solution)`. That only ranks feasible solutions, while insertion and the local
+            search still minimise the distance. `memetic` takes only the first two.
         initial: Routes to start from, as a `Solution`, lists of customers or a `.sol` file. They
             join the population, and the result is never worse. Routes that are not feasible are
             repaired, with a note.
@@ -88,7 +88,7 @@ def solve(
         require_number("seconds", seconds, 1e-3)
     routes = starting_routes(instance, initial)
     sources.warn_of_edits()
-    compile_kernels(method, parameters.get("decoder") in ("split", "points"))
+    compile_kernels(method, parameters.get("decoder") in ("split", "points"), objective)
     with progress_bar(name, 1) as bar:
         search = Search(
             instance,
@@ -101,14 +101,14 @@ def solve(
             initial=routes,
             on_progress=None if bar.disable else lambda share: bar.update(share - bar.n),
         )
-        with stop_on_interrupt(search) as interrupts, suppress(BudgetSpent):
+        with stop_on_interrupt(search.budget) as interrupts, suppress(BudgetSpent):
             try:
                 function_of(method)(search, **parameters)
             except ArithmeticError as error:  # such as a temperature that has fallen to 0
                 if not search.done:
                     raise
                 warnings.warn(f"{name} failed after its last try: {error!r}", stacklevel=2)
-    cpu_seconds, solution = search.cpu_seconds, Solution(instance, search.best_routes)
+    cpu_seconds, solution = search.budget.cpu_seconds, Solution(instance, search.best_routes)
     result = Result(
         solution,
         name,
@@ -149,20 +149,26 @@ def toy_instance() -> Instance:
     return Instance("toy", distance, distance, zeros, zeros, zeros + 99, zeros, 1, 2, corners)
 
 
-def compile_kernels(method: Method, with_split: bool = False) -> None:
+def compile_kernels(
+    method: Method, with_split: bool = False, objective: Objective = "distance"
+) -> None:
     """Compile or load a method's kernels now, so that this is on nobody's clock.
 
     `with_split` adds the decoders that are kernels. A user's method may call any of those.
     """
+    is_priced = isinstance(objective, RouteCost) and method != "memetic"
+    if isinstance(objective, RouteCost) and objective.function:
+        address_of(objective.function)
     if ours := is_ours(method):
-        _warm_up(method)
+        _warm_up(method, is_priced)
     if with_split or not ours:
-        _warm_up("ga")
-        _warm_up("pso")
+        _warm_up("ga", is_priced)
+        _warm_up("pso", is_priced)
 
 
 @cache
-def _warm_up(method: str) -> None:
+def _warm_up(method: str, is_priced: bool) -> None:
+    objective: Objective = RouteCost() if is_priced else "distance"
     # An edited method may be right for its problem and still fail on the toy.
     with suppress(Exception, BudgetSpent):
-        OURS[method](Search(toy_instance(), 0, evaluations=5))
+        OURS[method](Search(toy_instance(), 0, evaluations=5, objective=objective))

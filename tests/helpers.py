@@ -55,13 +55,13 @@ def random_instance(seed, customers, vehicles=None):
     )
 
 
-def brute_force(instance):
+def brute_force(instance, cost=lambda solution: solution.distance):
     """The optimum by enumeration, with the plain check as the only judge."""
 
     @cache
     def one_route(members):
         tried = (Solution(instance, [route]) for route in permutations(members))
-        return min((s.distance for s in tried if valid(s)), default=math.inf)
+        return min((cost(s) for s in tried if valid(s)), default=math.inf)
 
     @cache
     def best(members, vehicles):

@@ -65,6 +65,7 @@ def bound(instance: Instance, *, seconds: float = 60.0) -> Bound:
         seconds: The time limit. A bound that it cuts short is weaker, but still valid.
     """
     require_number("seconds", seconds, 1e-3)
+    instance.require_hard_windows("the lower bound")
     toy = toy_instance()  # compile before the clock starts
     solve(toy, "memetic", evaluations=1)
     bound_from(toy, np.zeros(toy.customers + 1))
@@ -82,6 +83,7 @@ def bound(instance: Instance, *, seconds: float = 60.0) -> Bound:
 
 def bound_from(instance: Instance, prices: Iterable[float]) -> float:
     """The bound that these prices prove, by one exact search for routes. Any prices are valid."""
+    instance.require_hard_windows("the lower bound")
     given = np.array(list(prices), float)
     if given.shape != (instance.customers + 1,) or given[0] or not np.isfinite(given).all():
         raise InputError(f"{instance.name} needs a finite price for each site, and 0 for the depot")
@@ -98,7 +100,7 @@ def _generate_columns(
     centre, best = _first_prices(instance, legs, master.fewest)
 
     def limit_head_start(search: Search) -> None:
-        search.stopped |= time_left() < 0.8 * seconds
+        search.budget.stopped |= time_left() < 0.8 * seconds
 
     # Good routes give the programme a head start.
     first = solve(

@@ -35,6 +35,7 @@ def solve_exactly(instance: Instance, *, depot_legs: bool = True, seconds: float
         seconds: The time limit.
     """
     require_number("seconds", seconds, 1e-3)
+    instance.require_hard_windows("the exact model")
     if instance.customers > MAX_EXACT:
         raise InputError(f"the exact model takes at most {MAX_EXACT} customers")
     n, ready = instance.customers, instance.ready

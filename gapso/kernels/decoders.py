@@ -2,31 +2,33 @@
 
 import numpy as np
 
-from gapso.kernels.insertion import NOWHERE, cheapest_on_route, insert
-from gapso.kernels.jit import kernel
+from gapso.kernels.insertion import cheapest_on_route, insert
+from gapso.kernels.jit import inline, kernel
 from gapso.kernels.plans import Plans, write_plan
-from gapso.kernels.problem import Problem
-from gapso.kernels.routes import Routes, clear, leave_after
+from gapso.kernels.pricing import price, unserved_cost
+from gapso.kernels.problem import Pricing, Problem
+from gapso.kernels.routes import NOWHERE, Routes, clear, leave_after
 
 
 @kernel
-def split(problem: Problem, plans: Plans, shortest: np.ndarray, cut: np.ndarray) -> None:
-    """Cut each order into the shortest set of feasible routes (Prins 2004), ignoring the fleet.
+def split(problem: Problem, plans: Plans, least: np.ndarray, cut: np.ndarray) -> None:
+    """Cut each order into the cheapest set of feasible routes (Prins 2004), ignoring the fleet.
 
-    `shortest[i]` is the least distance that serves the first i customers, and `cut[i]` is where
+    `least[i]` is the least cost that serves the first i customers, and `cut[i]` is where
     the last of those routes begins.
     """
     depot, customers = problem.sites[0], problem.customers
+    left_out = unserved_cost(problem, problem.pricing)
     for row in range(len(plans.order)):
         tour = plans.order[row]
         for served in range(customers + 1):
-            shortest[served] = np.inf if served else 0.0
+            least[served] = np.inf if served else 0.0
         for first in range(customers):
             # A customer who cannot ride alone must not make the rest of the tour unreachable.
-            if shortest[first] + problem.unserved_penalty < shortest[first + 1]:
-                shortest[first + 1] = shortest[first] + problem.unserved_penalty
+            if least[first] + left_out < least[first + 1]:
+                least[first + 1] = least[first] + left_out
                 cut[first + 1] = first
-            time, load, distance, here = depot.ready, 0.0, shortest[first], 0
+            time, load, distance, here = depot.ready, 0.0, least[first], 0
             for last in range(first, customers):
                 customer = tour[last]
                 time = leave_after(problem, time, here, customer)
@@ -35,14 +37,27 @@ def split(problem: Problem, plans: Plans, shortest: np.ndarray, cut: np.ndarray)
                     break
                 distance += problem.distance[here, customer]
                 here = customer
-                total = distance + problem.distance[here, 0]
-                if total < shortest[last + 1] and time + problem.travel_time[here, 0] <= depot.due:
-                    shortest[last + 1], cut[last + 1] = total, first
+                route, total = tour[first : last + 1], distance + problem.distance[here, 0]
+                total = _with_route(problem, problem.pricing, route, least[first], total)
+                if total < least[last + 1] and time + problem.travel_time[here, 0] <= depot.due:
+                    least[last + 1], cut[last + 1] = total, first
         end, number = customers, 0
         while end > 0:
             for place in range(cut[end], end):
                 plans.vehicle[row, place] = number
             end, number = cut[end], number + 1
+
+
+@inline
+def _with_route(
+    problem: Problem, pricing: Pricing | None, route: np.ndarray, before: float, distance: float
+) -> float:
+    """The cost of a route and of those before it, whose `distance` is known."""
+    if pricing is None:
+        return distance
+    for place, customer in enumerate(route):
+        pricing.route[place] = customer
+    return before + price(problem, pricing, len(route))
 
 
 @kernel

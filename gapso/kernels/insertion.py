@@ -3,10 +3,9 @@
 import numpy as np
 
 from gapso.kernels.jit import inline, kernel
+from gapso.kernels.pricing import insertion_cost, reprice
 from gapso.kernels.problem import Problem
-from gapso.kernels.routes import UNSERVED, Routes, fits_between, link, retime
-
-NOWHERE = 0  # no route passes through stop 0
+from gapso.kernels.routes import NOWHERE, UNSERVED, Routes, fits_between, link, retime
 
 
 @inline
@@ -32,9 +31,12 @@ def cheapest_on_route(
         # Departures only grow along a route, so after one that is too late all are.
         while index != vehicle.end and routes.stops[index].departure <= due:
             head = routes.stops[index]
-            added = detour(problem, head, customer)
-            if added < limit and fits_between(problem, head, customer, routes.stops[head.next]):
-                best, limit = index, added
+            added, tail = detour(problem, head, customer), routes.stops[head.next]
+            may_pay = added < limit or problem.pricing is not None
+            if may_pay and fits_between(problem, head, customer, tail):
+                added = insertion_cost(problem, routes, problem.pricing, customer, index, added)
+                if added < limit:
+                    best, limit = index, added
             index = head.next
     return best, limit
 
@@ -66,6 +68,7 @@ def insert(problem: Problem, routes: Routes, customer: int, after: int) -> None:
     stop.vehicle = head.vehicle
     stop.departure = stop.latest_arrival = np.nan  # equal to no time, so retime cannot stop here
     retime(problem, routes, customer, customer)
+    reprice(problem, routes, problem.pricing, head.vehicle)
 
 
 @kernel

@@ -48,7 +48,7 @@ def of_ordinary_legs(values: np.ndarray, lengths: np.ndarray, ordinary: float) -
 
 def _no_road(instance: Instance) -> np.ndarray:
     """The legs that are missing, and those that are too slow and either far or at the depot."""
-    time, due = instance.travel_time, instance.due + tolerance(instance.due)
+    time, due = instance.travel_time, instance.deadline + tolerance(instance.deadline)
     departure = instance.ready + instance.service
     no_road = np.isinf(time)
     no_road[0] |= departure[0] + time[0] > due

@@ -1,12 +1,12 @@
 """First-improvement descent over neighbour lists. It is ours: the article has no local search."""
 
 from gapso.kernels.jit import inline, kernel
-from gapso.kernels.moves import NOT_MADE, relocate, swap, two_opt, two_opt_star
+from gapso.kernels.moves import LONGEST_SEGMENT, relocate, swap, two_opt, two_opt_star
+from gapso.kernels.pricing import is_kept, longest_detour
 from gapso.kernels.problem import Problem
 from gapso.kernels.routes import UNSERVED, Routes, idle_vehicle, refresh
 
 NEIGHBOURS_TRIED = 10
-LONGEST_SEGMENT = 3
 NO_MOVES, ALL_MOVES, OR_OPT = range(3)
 
 
@@ -34,7 +34,7 @@ def descend(problem: Problem, routes: Routes, kinds: int) -> None:
                         continue
                     # A new leg longer than both that it replaces seldom pays; skipping it is cheap.
                     replaced = max(stops[after].leg, stops[stop.previous].leg)
-                    if problem.distance_to[customer, after] > replaced:
+                    if problem.pricing is None and problem.distance_to[customer, after] > replaced:
                         continue
                 else:  # a new route, or failing that the front of the customer's own
                     idle = idle_vehicle(routes)
@@ -53,13 +53,16 @@ def descend(problem: Problem, routes: Routes, kinds: int) -> None:
 @inline
 def _join(problem: Problem, routes: Routes, after: int, customer: int, kinds: int) -> bool:
     """Make the first improving move that puts `customer` right behind the stop `after`."""
-    stops, limit = routes.stops, -problem.least_gain
+    stops, pricing = routes.stops, problem.pricing
     head, stop = stops[after], stops[customer]
     if head.next == customer:
         return False
+    source, target = stop.vehicle, head.vehicle
+    limit = longest_detour(problem, routes, pricing, head, stop)
     last = customer
     for _ in range(LONGEST_SEGMENT):
-        if relocate(problem, routes, customer, last, after, limit) != NOT_MADE:
+        change = relocate(problem, routes, customer, last, after, limit)
+        if is_kept(problem, routes, pricing, change, source, target):
             return True
         last = stops[last].next
         if last > problem.customers or last == after:
@@ -68,13 +71,18 @@ def _join(problem: Problem, routes: Routes, after: int, customer: int, kinds: in
     for _ in range(LONGEST_SEGMENT):
         if first > problem.customers or first == customer:
             break
-        if relocate(problem, routes, first, after, stop.previous, limit) != NOT_MADE:
+        change = relocate(problem, routes, first, after, stop.previous, limit)
+        if is_kept(problem, routes, pricing, change, source, target):
             return True
         first = stops[first].previous
     if kinds == OR_OPT:
         return False
-    if head.next_site != 0 and swap(problem, routes, customer, head.next, limit) != NOT_MADE:
-        return True
-    if head.vehicle == stop.vehicle:
-        return two_opt(problem, routes, after, customer, limit) != NOT_MADE
-    return two_opt_star(problem, routes, after, stop.previous, limit) != NOT_MADE
+    if head.next_site != 0:
+        change = swap(problem, routes, customer, head.next, limit)
+        if is_kept(problem, routes, pricing, change, source, target):
+            return True
+    if source == target:
+        change = two_opt(problem, routes, after, customer, limit)
+    else:
+        change = two_opt_star(problem, routes, after, stop.previous, limit)
+    return is_kept(problem, routes, pricing, change, source, target)

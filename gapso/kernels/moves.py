@@ -12,6 +12,7 @@ from gapso.kernels.problem import Problem
 from gapso.kernels.routes import Routes, fits_between, in_time, leave_after, link
 
 NOT_MADE = np.inf
+LONGEST_SEGMENT = 3  # of the customers that the local search relocates together
 
 
 @inline

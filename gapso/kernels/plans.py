@@ -8,17 +8,9 @@ import numpy as np
 from gapso.kernels.insertion import has_room, insert_unserved
 from gapso.kernels.jit import inline, kernel
 from gapso.kernels.local_search import NO_MOVES, descend
-from gapso.kernels.problem import Problem
-from gapso.kernels.routes import (
-    UNSERVED,
-    Routes,
-    clear,
-    in_time,
-    leave_after,
-    link,
-    refresh,
-    total_cost,
-)
+from gapso.kernels.pricing import reprice, total_cost
+from gapso.kernels.problem import Pricing, Problem
+from gapso.kernels.routes import UNSERVED, Routes, clear, in_time, leave_after, link, refresh
 from gapso.problem.errors import InputError
 from gapso.problem.solution import customer_lists
 
@@ -91,6 +83,33 @@ def routes_of(order: np.ndarray, vehicle: np.ndarray) -> list[list[int]]:
 @kernel
 def read_plan(problem: Problem, routes: Routes, order: np.ndarray, vehicle: np.ndarray) -> None:
     """Build a plan's routes, then insert whoever did not fit where the plan put them."""
+    _follow_plan(problem, routes, order, vehicle, problem.sites)
+    _avoid_lateness(problem, routes, problem.pricing, order, vehicle)
+    insert_unserved(problem, routes, order)
+
+
+@inline
+def _avoid_lateness(
+    problem: Problem,
+    routes: Routes,
+    pricing: Pricing | None,
+    order: np.ndarray,
+    vehicle: np.ndarray,
+) -> None:
+    """Under soft windows, insert the late customers anew too, unless the plan was cheaper."""
+    if pricing is not None and pricing.avoids_lateness:
+        as_planned = total_cost(problem, routes, pricing)
+        _follow_plan(problem, routes, order, vehicle, pricing.punctual)
+        insert_unserved(problem, routes, order)
+        if as_planned <= total_cost(problem, routes, pricing):
+            _follow_plan(problem, routes, order, vehicle, problem.sites)
+
+
+@kernel
+def _follow_plan(
+    problem: Problem, routes: Routes, order: np.ndarray, vehicle: np.ndarray, sites: np.ndarray
+) -> None:
+    """Build a plan's routes, without whoever would break a rule or miss a window of `sites`."""
     clear(problem, routes)
     for place in range(len(order)):
         customer, number = order[place], vehicle[place]
@@ -101,7 +120,8 @@ def read_plan(problem: Problem, routes: Routes, order: np.ndarray, vehicle: np.n
             departure = leave_after(problem, head.departure, head.site, customer)
             home = departure + problem.way_home[customer]
             has_road = problem.distance[head.site, customer] < problem.unserved_penalty
-            if has_road and home < np.inf and home <= problem.sites[0].due:
+            is_punctual = departure <= sites[customer].due + sites[customer].service
+            if has_road and is_punctual and home < np.inf and home <= problem.sites[0].due:
                 link(problem, routes, last, customer)
                 link(problem, routes, customer, end)
                 stop.departure = departure
@@ -109,7 +129,7 @@ def read_plan(problem: Problem, routes: Routes, order: np.ndarray, vehicle: np.n
     for number in range(problem.fleet):
         _end_where_it_can(problem, routes, routes.vehicles[number].end)
         refresh(problem, routes, number)
-    insert_unserved(problem, routes, order)
+        reprice(problem, routes, problem.pricing, number)
 
 
 @inline
@@ -152,4 +172,4 @@ def evaluate(problem: Problem, routes: Routes, plans: Plans, moves: int, costs: 
             if insert_unserved(problem, routes, order) == 0:
                 break
         write_plan(problem, routes, order, vehicle)
-        costs[row] = total_cost(problem, routes)
+        costs[row] = total_cost(problem, routes, problem.pricing)

@@ -4,13 +4,30 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gapso.kernels.cost_function import Arrays, address_of, arrays_of
 from gapso.kernels.jit import kernel
 from gapso.kernels.legs import Legs, of_ordinary_legs, priced_legs
 from gapso.problem.instance import Instance, tolerance
+from gapso.problem.objectives import RouteCost
 
 SITE = np.dtype([("demand", "f8"), ("ready", "f8"), ("due", "f8"), ("service", "f8")])
 NEIGHBOURS = 40
 WAITING_WEIGHT = 0.2  # of unavoidable waiting against driving, after Vidal et al. (2013)
+
+
+class Pricing(NamedTuple):
+    """A `RouteCost` as the kernels read it, with room to work in."""
+
+    vehicle: float
+    early: float
+    late: float
+    function: int  # its address, or 0 if the weights apply
+    instance: Arrays
+    punctual: np.ndarray  # the sites, as if their windows were hard
+    avoids_lateness: bool  # whether the repair moves late customers
+    route: np.ndarray  # the customers being priced
+    faulty: np.ndarray  # those of the first route on which the function failed, then zeros
+    kept_next: np.ndarray  # each stop's successor before the move that is being tried
 
 
 class Problem(NamedTuple):
@@ -31,6 +48,7 @@ class Problem(NamedTuple):
     least_gain: float  # a smaller change in distance is rounding noise
     far_legs: float  # their share, with those that have no road
     vehicle_cost: float = 0.0  # included in each leg from the depot to a customer
+    pricing: Pricing | None = None
 
 
 def prepare(instance: Instance, legs: Legs | None = None) -> Problem:
@@ -73,6 +91,32 @@ def prepare(instance: Instance, legs: Legs | None = None) -> Problem:
     _find_neighbours(problem, WAITING_WEIGHT * speed, scores)
     _find_ways_home(problem)
     return problem
+
+
+def with_route_cost(problem: Problem, instance: Instance, cost: RouteCost) -> Problem:
+    """The problem under a cost of the user's, which alone can make windows soft."""
+    pricing = Pricing(
+        cost.vehicle,
+        cost.early,
+        cost.late,
+        address_of(cost.function) if cost.function else 0,
+        arrays_of(instance),
+        punctual=problem.sites,
+        avoids_lateness=instance.windows == "soft",
+        route=np.zeros(problem.customers, np.int64),
+        faulty=np.zeros(problem.customers, np.int64),
+        kept_next=np.zeros(problem.customers + 1 + 2 * problem.fleet, np.uint16),
+    )
+    if instance.windows == "hard":
+        return problem._replace(pricing=pricing)
+    sites, predecessors = problem.sites.copy(), problem.predecessors.copy()
+    sites["due"][1:] = np.inf
+    for customer, ranking in enumerate(predecessors):
+        # Anyone may come first now. So those who can in good time take turns with the nearest.
+        turns = np.column_stack([ranking, problem.nearby[customer, :NEIGHBOURS]])
+        mixed = list(dict.fromkeys(turns[turns > 0].tolist()))[:NEIGHBOURS]
+        ranking[: len(mixed)] = mixed
+    return problem._replace(sites=sites, predecessors=predecessors, pricing=pricing)
 
 
 @kernel

@@ -17,6 +17,7 @@ from gapso.kernels.jit import inline, kernel
 from gapso.kernels.problem import Problem
 
 UNSERVED = -1
+NOWHERE = 0  # no route passes through stop 0
 
 # Unsigned indices spare numba its test for a negative one.
 STOP = np.dtype(
@@ -44,6 +45,7 @@ VEHICLE = np.dtype(
         ("changed_at", "i4"),
         ("load", "f8"),
         ("distance", "f8"),
+        ("cost", "f8"),  # under a RouteCost
     ],
     align=True,
 )
@@ -71,6 +73,7 @@ def clear(problem: Problem, routes: Routes) -> None:
         routes.stops[customer].vehicle = UNSERVED
     for number in range(problem.fleet):
         vehicle = routes.vehicles[number]
+        vehicle.cost = 0.0
         start, end = routes.stops[vehicle.start], routes.stops[vehicle.end]
         start.vehicle, start.departure = number, problem.sites[0].ready
         end.latest_arrival = problem.sites[0].due
@@ -167,13 +170,3 @@ def idle_vehicle(routes: Routes) -> int:
         if routes.vehicles[number].size == 0:
             return number
     return -1
-
-
-@inline
-def total_cost(problem: Problem, routes: Routes) -> float:
-    """Eq. 1, plus a penalty for each customer left out."""
-    distance, served = 0.0, 0
-    for number in range(problem.fleet):
-        distance += routes.vehicles[number].distance
-        served += routes.vehicles[number].size
-    return distance + (problem.customers - served) * problem.unserved_penalty

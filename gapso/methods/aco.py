@@ -8,6 +8,7 @@ from gapso.kernels.ants import Colony, walk
 from gapso.kernels.plans import Plans, make_plans
 from gapso.kernels.rng import rng_state_from
 from gapso.methods.evaluation import LocalSearch
+from gapso.methods.population import Population
 from gapso.methods.search import Search
 from gapso.problem.errors import require_number
 from gapso.problem.solution import Solution
@@ -52,11 +53,11 @@ def aco(
             pheromone, initial, float(evaporation), float(greediness), int(beta), vehicles, appeal
         )
         walks, costs = make_plans(np.tile(everyone, (ants, 1))), np.full(ants, np.inf)
-        for rows in search.slices(ants):
+        for rows in search.budget.slices(ants):
             plans = Plans(walks.order[rows], walks.vehicle[rows])
             walk(search.problem, colony, plans, rng_state)
             costs[rows] = search.evaluate(plans, local_search)
-        search.set_population(walks, costs)
+        search.show(Population(walks, costs))
         deposit = first_cost / best if (best := _length(search)) else 1.0
         for route in search.best_routes:
             for leg in pairwise([0, *route, 0]):

@@ -29,24 +29,17 @@ class Budget:
         self._rows_per_build = max(1, CUSTOMERS_PER_BUILD // customers)
         self._rows_per_batch = 1
         self.spent, self.stopped = 0, False
-        self._looked_at, self._looks, self._idle_since, self._late_tries = -1, 0, 0.0, 0
+        self._looked_at, self._looks, self._idle_since = -1, 0, 0.0
+        self._late_tries = 0
 
     @property
     def progress(self) -> float:
-        """The share of the budget that is used up. It is exactly 1 after the last try."""
         if self._seconds is not None:
-            share = min(1.0, (time.perf_counter() - self._started) / self._seconds)
-        else:
-            share = self.spent / (self._evaluations or 1)
-        if self.spent != self._looked_at:
-            self._looked_at, self._looks = self.spent, 0
-        elif not self.spent or (self._evaluations and share < 1 and not self.stopped):
-            self._refuse_idling()  # only a try can end the loop
-        return share
+            return min(1.0, (time.perf_counter() - self._started) / self._seconds)
+        return self.spent / (self._evaluations or 1)
 
     @property
     def done(self) -> bool:
-        """Whether the budget is spent, the target is met, or Ctrl-C was pressed."""
         return (self.progress >= 1 or self.stopped) and self.spent > 0
 
     @property
@@ -86,7 +79,12 @@ class Budget:
         if self._late_tries > LATE_TRIES:
             raise BudgetSpent
 
-    def _refuse_idling(self) -> None:
+    def refuse_idling(self) -> None:
+        """End a loop that keeps asking whether it is done, where only a try could make it so."""
+        if self.spent != self._looked_at:
+            self._looked_at, self._looks = self.spent, 0
+        if self.done or (self._seconds and self.spent):
+            return
         self._looks += 1
         if self._looks == 1:
             self._idle_since = time.perf_counter()
@@ -98,7 +96,7 @@ class Budget:
 
 
 @contextmanager
-def stop_on_interrupt(search: Budget) -> Iterator[list[BaseException | None]]:
+def stop_on_interrupt(budget: Budget) -> Iterator[list[BaseException | None]]:
     """Ask the method to stop, and break in if it does not. The list stays empty without Ctrl-C,
     and otherwise ends with the exception that broke in, if one did.
 
@@ -110,7 +108,7 @@ def stop_on_interrupt(search: Budget) -> Iterator[list[BaseException | None]]:
 
     def stop(_number: int, _frame: object) -> None:
         interrupts.append(None)
-        search.stopped = True
+        budget.stopped = True
         signal.signal(signal.SIGINT, signal.default_int_handler)
         insist.start()
 

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from gapso.kernels.plans import Plans, make_plans, plans_from_routes, routes_of
-from gapso.problem.errors import InputError, require_choice, unknown
+from gapso.problem.errors import InputError, at, require_choice, unknown
 from gapso.problem.instance import Instance
+from gapso.problem.objectives import RouteCost
 from gapso.problem.solution import Solution
 
 # What our methods pass to each function that they accept.
 HANDED = {
-    ("gapso", "inertia"): "progress",
+    ("gapso", "mutation"): "x, rng",
     ("gapso", "crossover"): "x1, x2, p_c, rng",
     ("gapso", "decoder"): "keys, instance",
     ("random", "decoder"): "keys, instance",
@@ -32,14 +33,17 @@ def name_of(method: Any) -> str:
     return method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
 
 
-def require_signature(what: str, function: Any, arguments: str) -> None:
-    """Refuse a function that cannot be called with these arguments."""
+def accepts(function: Any, arguments: str) -> bool:
     try:
         inspect.signature(function).bind(*arguments.split(","))
-    except ValueError:  # a built-in without a signature
-        return
-    except TypeError:
-        raise InputError(f"{what} must be a function of ({arguments})") from None
+    except (TypeError, ValueError) as error:
+        return isinstance(error, ValueError)  # a built-in without a signature
+    return True
+
+
+def require_signature(what: str, function: Any, arguments: str) -> None:
+    if not accepts(function, arguments):
+        raise InputError(f"{what} must be a function of ({arguments})")
 
 
 def filled_in(method: Any, function: Callable[..., None], given: dict[str, Any]) -> dict[str, Any]:
@@ -55,7 +59,9 @@ def filled_in(method: Any, function: Callable[..., None], given: dict[str, Any])
     for parameter, value in given.items():
         if parameter not in defaults and declared[-1].kind != inspect.Parameter.VAR_KEYWORD:
             raise unknown(f"{name} parameter", parameter, defaults)
-        if callable(value) and isinstance(method, str) and (name, parameter) in HANDED:
+        only_function = value is not None and defaults.get(parameter) is None
+        is_function = callable(value) or (only_function and parameter != "decoder")
+        if is_function and isinstance(method, str) and (name, parameter) in HANDED:
             require_signature(parameter, value, HANDED[name, parameter])
         elif isinstance(defaults.get(parameter), bool) and not isinstance(value, bool | np.bool_):
             if parameter == "local_search":
@@ -69,10 +75,24 @@ def filled_in(method: Any, function: Callable[..., None], given: dict[str, Any])
 
 
 def require_objective(objective: object) -> None:
-    if callable(objective):
-        require_signature("objective", objective, "solution")
-    else:
+    if not callable(objective):
         require_choice("objective", objective, ("distance", "vehicles"))
+    elif isinstance(objective, RouteCost) and objective.function:
+        require_signature("a route's cost", objective.function, "route, instance")
+    elif not accepts(objective, "solution"):
+        raise InputError(
+            "objective must be a function of (solution); for one of (route, instance), give "
+            f"RouteCost({name_of(objective)})"
+        )
+
+
+def require_price_of_lateness(instance: Instance, objective: object) -> None:
+    is_priced = isinstance(objective, RouteCost) and objective.prices_lateness
+    if instance.windows == "soft" and not is_priced:
+        raise InputError(
+            f"{instance.name} has soft windows, which mean nothing unless lateness has a price: "
+            "give objective=RouteCost(late=2), or a RouteCost whose function reads instance.due"
+        )
 
 
 def require_local_search(given: object) -> None:
@@ -90,10 +110,8 @@ def checked_polish(returned: Any, instance: Instance, name: str) -> Solution:
     """What a user's local search made of feasible routes."""
     if returned is None:
         raise InputError(f"{name} must return the routes; it returned None")
-    try:
+    with at(f"what {name} returned"):
         solution = Solution(instance, getattr(returned, "routes", returned))
-    except InputError as error:
-        raise InputError(f"what {name} returned: {error}") from None
     if not solution.feasible:
         raise InputError(
             f"{name} returned routes that break a rule ({solution.violations[0]}); keep a move "
@@ -106,10 +124,8 @@ def initial_routes(instance: Instance, initial: Any) -> list[list[int]] | None:
     """The user's routes as lists, with a note if they break a rule."""
     if initial is None:
         return None
-    try:
+    with at("initial"):
         plans = plans_from_routes([getattr(initial, "solution", initial)], instance.customers)
-    except InputError as error:
-        raise InputError(f"initial: {error}") from None
     given = Solution(instance, routes_of(plans.order[0], plans.vehicle[0]))
     if not given.feasible:
         warnings.warn(
@@ -175,3 +191,14 @@ def checked_keys(keys: Any, dimensions: int) -> np.ndarray:
     if not np.isfinite(rows).all():
         raise InputError(f"{rule}; this one holds {rows[~np.isfinite(rows)][0]}")
     return np.atleast_2d(rows.astype(float, copy=False))
+
+
+def checked_position(returned: Any, dimensions: int, function: str) -> np.ndarray:
+    """The one row of keys that a user's operator has made."""
+    if returned is None:
+        raise InputError(f"{function} must return the keys; it returned None")
+    with at(f"what {function} returned"):
+        keys = checked_keys(returned, dimensions)
+    if len(keys) != 1:
+        raise InputError(f"{function} must return one row of keys, not {len(keys)}")
+    return keys[0]

@@ -18,7 +18,8 @@ from gapso.kernels.plans import Plans, make_plans, plans_from_routes
 from gapso.kernels.routes import UNSERVED
 from gapso.methods.checks import checked_keys, checked_orders
 from gapso.methods.evaluation import Evaluator, LocalSearch
-from gapso.problem.errors import InputError, require_choice, require_number
+from gapso.methods.population import Population
+from gapso.problem.errors import InputError, at, require_choice, require_number
 from gapso.problem.instance import Instance
 
 DECODERS = ("vehicle", "split", "insertion", "points", "integer")
@@ -39,7 +40,7 @@ def split_tours(search: Evaluator, tours: np.ndarray) -> Plans:
 
 
 class Encoding:
-    """The way from keys to routes, and back. `plans` holds the routes of the last evaluation."""
+    """The way from keys to routes, and back."""
 
     def __init__(
         self,
@@ -82,32 +83,31 @@ class Encoding:
         require_number("the number of particles", particles, 1, whole=True)
         return self.search.rng.uniform(0, self.span, (particles, self.dimensions))
 
-    def evaluate(self, keys: np.ndarray, inject: bool = True) -> np.ndarray:
-        """The cost z of each particle. With write-back the keys change to match their routes."""
-        search, costs = self.search, np.full(len(keys), np.inf)
-        self.plans = make_plans(np.zeros((len(keys), search.instance.customers), np.uint16))
-        for rows in search.slices(len(keys)):
+    def evaluate(self, keys: np.ndarray, inject: bool = True) -> Population:
+        """These particles with their routes and costs. Write-back changes the keys to match."""
+        search = self.search
+        blank = make_plans(np.zeros((len(keys), search.instance.customers), np.uint16))
+        swarm = Population(blank, np.full(len(keys), np.inf), keys, self.span)
+        for rows in search.budget.slices(len(keys)):
             part, plans = keys[rows], self.decode(keys[rows])
             if self.decoder == "integer":
                 self._write_integers(part, plans.order, plans.order, plans.vehicle)
             is_injected = inject and search.inject_initial(plans)
-            costs[rows] = search.evaluate(plans, self.local_search)
-            self.plans.order[rows], self.plans.vehicle[rows] = plans
+            costs = search.evaluate(plans, self.local_search)
             if self.write_back and not search.done:
                 self._write(part, plans)
             elif is_injected:
                 self._write(part[:1], Plans(plans.order[:1], plans.vehicle[:1]))
-        return costs
+            swarm[rows] = Population(plans, costs, part)
+        return swarm
 
     def decode(self, keys: np.ndarray) -> Plans:
         search, keys = self.search, checked_keys(keys, self.dimensions)
         customers = search.instance.customers
         if callable(self.decoder):
             solutions = [self.decoder(row.copy(), search.instance) for row in keys]
-            try:
+            with at("what the decoder returned"):
                 return plans_from_routes(solutions, customers)
-            except InputError as error:
-                raise InputError(f"what the decoder returned: {error}") from None
         if self.decoder == "points":
             plans, scratch = make_plans(by_key(keys[:, :customers])), np.empty(self.vehicles)
             points = self._points(keys)

@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from functools import cached_property
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -12,40 +11,54 @@ import numpy as np
 from gapso.kernels.legs import priced_legs
 from gapso.kernels.local_search import ALL_MOVES, NO_MOVES, OR_OPT
 from gapso.kernels.plans import Plans, evaluate, make_plans, plans_from_routes, routes_of
-from gapso.kernels.problem import prepare
+from gapso.kernels.pricing import NOISE
+from gapso.kernels.problem import prepare, with_route_cost
 from gapso.kernels.routes import empty_routes
 from gapso.methods.budget import Budget
-from gapso.methods.checks import checked_polish, name_of, require_local_search, require_plans
+from gapso.methods.checks import (
+    checked_polish,
+    name_of,
+    require_local_search,
+    require_plans,
+    require_price_of_lateness,
+)
 from gapso.methods.result import Improvement
 from gapso.problem.errors import InputError
 from gapso.problem.instance import Instance
-from gapso.problem.objectives import Objective, beyond_any_distance
+from gapso.problem.objectives import (
+    UNSERVED_COST,
+    Objective,
+    RouteCost,
+    beyond_any_distance,
+    checked_cost,
+    name_of_objective,
+)
 from gapso.problem.solution import Solution
 
-UNSERVED_COST = 1e100  # of each customer left out, where the scale of the costs is the user's
 NO_LOCAL_SEARCH = "no local search"
 
 LocalSearch = bool | str | Callable[[Solution, np.random.Generator], Any]
 
 
-class Evaluator(Budget):
+class Evaluator:
     """The part of a `Search` that judges candidates."""
 
     def __init__(
         self,
         instance: Instance,
         seed: int,
-        evaluations: int | None,
-        seconds: float | None,
+        budget: Budget,
         target: float | None,
         objective: Objective,
         initial: list[list[int]] | None,
     ) -> None:
-        super().__init__(evaluations, seconds, instance.customers)
-        self.instance, self.rng = instance, np.random.default_rng(seed)
+        require_price_of_lateness(instance, objective)
+        self.instance, self.budget, self.rng = instance, budget, np.random.default_rng(seed)
         self.objective, self.initial, self._target = objective, initial, target
         self.legs = priced_legs(instance, vehicles_first=objective == "vehicles")
         self.problem = prepare(instance, self.legs)
+        if isinstance(objective, RouteCost):
+            self.problem = with_route_cost(self.problem, instance, objective)
         self.routes = empty_routes(self.problem)  # the kernels' scratch space
         self.noise = 0.0 if callable(objective) else self.problem.least_gain
         self.best_cost = math.inf
@@ -57,17 +70,42 @@ class Evaluator(Budget):
             order, vehicle = self._initial_plan
             self._keep(self._cost_of(given), order[0], vehicle[0])
 
-    def evaluate(self, plans: Plans, local_search: LocalSearch) -> np.ndarray:
-        """Turn plans into feasible routes, in place, at one evaluation each; return their costs."""
+    @property
+    def spent(self) -> int:
+        """The evaluations so far."""
+        return self.budget.spent
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is used up. It is exactly 1 after the last try."""
+        return self.budget.progress
+
+    @property
+    def done(self) -> bool:
+        """Whether the budget is spent, the target is met, or Ctrl-C was pressed."""
+        self.budget.refuse_idling()
+        return self.budget.done
+
+    def evaluate(
+        self, plans: Plans, local_search: LocalSearch, as_given: bool = False
+    ) -> np.ndarray:
+        """Turn plans into feasible routes, in place, at one evaluation each; return their costs.
+
+        `as_given` keeps the repair from moving the customers whom soft windows allow to be late.
+        """
         require_plans(plans, self.instance.customers)
         require_local_search(local_search)
         costs, moves = np.full(len(plans.order), np.inf), _compiled_moves(local_search)
-        asks_user, spent_before = callable(local_search) or callable(self.objective), self.spent
-        for rows in self.batches(len(costs)):
+        problem, spent_before = self.problem, self.spent
+        asks_user = callable(local_search) or (callable(self.objective) and not problem.pricing)
+        if as_given and problem.pricing:
+            problem = problem._replace(pricing=problem.pricing._replace(avoids_lateness=False))
+        for rows in self.budget.batches(len(costs)):
             batch = Plans(plans.order[rows], plans.vehicle[rows])
-            evaluate(self.problem, self.routes, batch, moves, costs[rows])
+            evaluate(problem, self.routes, batch, moves, costs[rows])
+            self._require_sound_prices()
             for row, order, vehicle in zip(range(rows.start, rows.stop), *batch, strict=True):
-                if self.done:
+                if self.budget.done:
                     costs[row:] = np.inf
                     break
                 if asks_user:
@@ -78,7 +116,7 @@ class Evaluator(Budget):
 
     def record(self, evaluations: int, cost: float, order: np.ndarray, vehicle: np.ndarray) -> None:
         """Count evaluations, and keep the plan that they led to if it is the best so far."""
-        self.spent += evaluations
+        self.budget.spent += evaluations
         if cost <= self.best_cost + self.noise:
             self._keep(float(cost), order, vehicle)
 
@@ -119,14 +157,36 @@ class Evaluator(Budget):
 
     def _note_improvement(self) -> None:
         vehicles = len(self._best_routes)
-        distance = self.best_cost - vehicles * self.problem.vehicle_cost
+        cost = distance = self.best_cost - vehicles * self.problem.vehicle_cost
         if callable(self.objective) or self.problem.far_legs:
-            distance = Solution(self.instance, self._best_routes).distance
-        cost = self.best_cost if callable(self.objective) else distance
+            best = Solution(self.instance, self._best_routes)
+            distance = best.distance
+            cost = self.best_cost if callable(self.objective) else distance
+            if self.problem.pricing:
+                cost, self.noise = self._confirmed_cost(best), NOISE * abs(cost)
         if self.objective == "vehicles":
             cost = vehicles + distance / self._beyond_any_distance
-        self.history.append(Improvement(self.spent, self.cpu_seconds, cost, distance))
-        self.stopped |= self._target is not None and cost <= self._target
+        self.history.append(Improvement(self.spent, self.budget.cpu_seconds, cost, distance))
+        self.budget.stopped |= self._target is not None and cost <= self._target
+
+    def _confirmed_cost(self, best: Solution) -> float:
+        """The cost by plain Python, which must be the one that the kernels have minimised."""
+        cost = self._cost_of(best)
+        if not math.isclose(cost, self.best_cost, rel_tol=1e-6, abs_tol=1e-6):
+            raise InputError(
+                f"{name_of_objective(self.objective)} gives {cost:g} in Python and "
+                f"{self.best_cost:g} once compiled. It must not depend on chance, nor on a "
+                "variable that changes during the run or inside another module"
+            )
+        return cost
+
+    def _require_sound_prices(self) -> None:
+        """If the compiled function has failed on a route, let Python say how."""
+        pricing = self.problem.pricing
+        if pricing and pricing.faulty[0] and isinstance(self.objective, RouteCost):
+            route = np.trim_zeros(pricing.faulty).tolist()
+            self.objective.of_route(route, self.instance)
+            raise InputError(f"{self.objective}, once compiled, fails on the route {route}")
 
     @cached_property
     def _beyond_any_distance(self) -> float:
@@ -148,10 +208,7 @@ class Evaluator(Budget):
             return solution.distance + solution.vehicles * self.problem.vehicle_cost
         if solution.unserved:
             return len(solution.unserved) * UNSERVED_COST
-        cost: Any = self.objective(solution)
-        if not isinstance(cost, Real) or not abs(float(cost)) < UNSERVED_COST:
-            raise InputError(f"the objective must return one finite number, not {cost!r:.60}")
-        return float(cost)
+        return checked_cost(self.objective(solution), "the objective")
 
 
 def kind_of(local_search: LocalSearch) -> str:

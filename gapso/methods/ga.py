@@ -1,14 +1,14 @@
 """A genetic algorithm: on tours, in the manner of Prins (2004), or on the hybrid's own keys."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gapso.kernels.plans import Plans
-from gapso.methods.checks import checked_keys, checked_orders
+from gapso.methods.checks import checked_orders, checked_position
 from gapso.methods.encoding import Decoder, Encoding, by_key, split_tours
 from gapso.methods.evaluation import LocalSearch
+from gapso.methods.population import Population
 from gapso.methods.search import Search
 from gapso.problem.errors import InputError, require_number
 
@@ -47,17 +47,14 @@ def ga(
         crossover: Your function `crossover(one, other, rng)`, which returns one child's tour.
             A tour is an array that holds the customers 1…n once.
         mutation: Your function `mutation(tour, rng)`, which returns the changed tour.
-        decoder: As for `gapso`. With one, a member is a row of keys in place of a tour, for your
-            functions too. A child then takes each key from either parent, by lot.
+        decoder: As for `gapso`. With one, a chromosome is a row of keys in place of a tour, for
+            your functions too. A child then takes each key from either parent, at random.
         span: As for `gapso`.
         spare_vehicles: As for `gapso`.
     """
     require_number("population_size", population_size, 2, 10_000, whole=True)
     require_number("tournament_size", tournament_size, 1, 10_000, whole=True)
     require_number("mutation_rate", mutation_rate, 0, 1)
-    for name, own in (("selection", selection), ("crossover", crossover), ("mutation", mutation)):
-        if own is not None and not callable(own):
-            raise InputError(f"{name} must be a function, not {own!r}")
     if decoder is None and (span is not None or spare_vehicles is not None):
         raise InputError("span and spare_vehicles belong to keys; give ga a decoder as well")
     rng = search.rng
@@ -68,11 +65,11 @@ def ga(
 
     population = genes.evaluated(genes.random(population_size))
     while True:
-        members, costs, *plans = population
-        genes.show(Plans(*plans), costs, members)
+        search.show(population if decoder else replace(population, keys=None))  # a tour is no keys
         if search.done:
             return
-        parents = members[_selected(costs, tournament_size, selection, rng)]
+        parents = population[_selected(population.costs, tournament_size, selection, rng)].keys
+        assert parents is not None
         if crossover:
             couples = zip(parents[::2], parents[1::2], strict=True)
             children = np.array([genes.checked(crossover(*c, rng), "crossover") for c in couples])
@@ -83,10 +80,8 @@ def ga(
                 children[child] = genes.checked(mutation(children[child], rng), "mutation")
         else:
             genes.mutate(children)
-        offspring = genes.evaluated(children)
-        everyone = [np.concatenate(both) for both in zip(population, offspring, strict=True)]
-        survivors = _best_distinct(everyone[1], search.noise)[:population_size]
-        population = [part[survivors] for part in everyone]
+        everyone = population + genes.evaluated(children)
+        population = everyone[_best_distinct(everyone.costs, search.noise)[:population_size]]
 
 
 def _selected(
@@ -104,7 +99,7 @@ def _selected(
 
 @dataclass
 class _Tours:
-    """A member is an order of all the customers, which is split into routes."""
+    """A chromosome is an order of all the customers, which is split into routes."""
 
     search: Search
     local_search: LocalSearch
@@ -114,16 +109,12 @@ class _Tours:
     def random(self, members: int) -> np.ndarray:
         return by_key(self.search.rng.random((members, self.search.instance.customers)))
 
-    def evaluated(self, tours: np.ndarray) -> list[np.ndarray]:
-        """The members, their costs, and the two arrays of their plans."""
+    def evaluated(self, tours: np.ndarray) -> Population:
         plans = split_tours(self.search, tours)
         if self.search.inject_initial(plans):
             tours[0] = plans.order[0]
         costs = self.search.evaluate(plans, self.local_search)
-        return [plans.order.astype(int) if self.write_back else tours, costs, *plans]
-
-    def show(self, plans: Plans, costs: np.ndarray, _tours: np.ndarray) -> None:
-        self.search.set_population(plans, costs)
+        return Population(plans, costs, plans.order.astype(int) if self.write_back else tours)
 
     def crossed(self, ones: np.ndarray, others: np.ndarray) -> np.ndarray:
         cuts = np.sort(self.search.rng.integers(ones.shape[1] + 1, size=(len(ones), 2)), axis=1)
@@ -149,7 +140,7 @@ class _Tours:
 
 @dataclass
 class _Keys:
-    """A member is a particle's position, so the GA can have the hybrid's decoder."""
+    """A chromosome is a particle's position, so the GA can have the hybrid's decoder."""
 
     search: Search
     encoding: Encoding
@@ -158,12 +149,8 @@ class _Keys:
     def random(self, members: int) -> np.ndarray:
         return self.encoding.random_keys(members)
 
-    def evaluated(self, keys: np.ndarray) -> list[np.ndarray]:
-        costs = self.encoding.evaluate(keys)
-        return [keys, costs, *self.encoding.plans]
-
-    def show(self, plans: Plans, costs: np.ndarray, keys: np.ndarray) -> None:
-        self.search.set_population(plans, costs, keys, self.encoding.span)
+    def evaluated(self, keys: np.ndarray) -> Population:
+        return self.encoding.evaluate(keys)
 
     def crossed(self, ones: np.ndarray, others: np.ndarray) -> np.ndarray:
         return np.where(self.search.rng.random(ones.shape) < 0.5, ones, others)
@@ -173,13 +160,7 @@ class _Keys:
         keys[redrawn] = self.random(len(keys))[redrawn]
 
     def checked(self, returned: object, function: str) -> np.ndarray:
-        try:
-            keys = checked_keys(returned, self.encoding.dimensions)
-        except InputError as error:
-            raise InputError(f"what {function} returned: {error}") from None
-        if len(keys) != 1:
-            raise InputError(f"{function} must return one row of keys, not {len(keys)}")
-        return keys[0]
+        return checked_position(returned, self.encoding.dimensions, function)
 
 
 def order_crossover(one: np.ndarray, other: np.ndarray, start: int, stop: int) -> np.ndarray:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gapso.methods.checks import accepts, checked_position, require_signature
 from gapso.methods.encoding import Decoder, Encoding
 from gapso.methods.equations import blend_positions, blend_velocities, fitness, linear_inertia, move
 from gapso.methods.evaluation import LocalSearch
@@ -23,7 +24,7 @@ def gapso(
     k1: float = 2.0,
     k2: float = 2.0,
     v_max: float = 3.0,
-    inertia: tuple[float, float] | float | Callable[[float], float] = (0.9, 0.4),
+    inertia: tuple[float, float] | float | Callable[..., float] = (0.9, 0.4),
     crossover: bool | Crossover = True,
     p_c: float | str = 0.2,
     mate: str = "best",
@@ -34,6 +35,7 @@ def gapso(
     span: float | None = None,
     spare_vehicles: int | None = None,
     penalty: float | None = None,
+    mutation: Callable[[np.ndarray, np.random.Generator], np.ndarray] | None = None,
 ) -> None:
     """A particle swarm with falling inertia and crossover: the article's proposed algorithm.
 
@@ -43,6 +45,7 @@ def gapso(
         k2: The pull towards the swarm's best position.
         v_max: The limit on each component of a velocity.
         inertia: (ω₀, ωₑ) for eq. 12, a constant, or your function `inertia(progress)` of η / η_max.
+            As `inertia(progress, search)`, it also sees `search.population` and `search.rng`.
         crossover: True for eq. 13–16, False for none, or your function
             `crossover(x1, x2, p_c, rng)`, which returns the positions of two children.
         p_c: A number from 0 to 1, or "random" to draw it in every iteration.
@@ -63,6 +66,8 @@ def gapso(
         penalty: In place of the repair, the swarm sees its routes as decoded, and each unit of
             lateness or overload costs this much. The result is still the best repaired routes.
             It needs the decoder "vehicle", with neither local search nor write-back.
+        mutation: Your function `mutation(x, rng)`, which returns one particle's new position. It is
+            called for every particle after every move, so it decides how often to change one.
     """
     # Step 1: the parameters. η_max follows from the budget.
     require_number("swarm_size", swarm_size, 2, 10_000, whole=True)
@@ -72,7 +77,7 @@ def gapso(
         require_number('p_c, unless "random",', p_c, 0, 1)
     require_choice("mate", mate, ("best", "random"))
     require_choice("p_c_means", p_c_means, ("weight", "probability"))
-    omega_at, rng = _schedule(inertia), search.rng
+    omega_at, rng = _schedule(inertia, search), search.rng
     encoding = Encoding(search, decoder, local_search, write_back, span, spare_vehicles)
     if penalty is not None:
         encoding = PenalisedEncoding(encoding, penalty)
@@ -82,14 +87,14 @@ def gapso(
     # Step 2: random positions and velocities. Steps 3 and 4: decode and evaluate.
     x = encoding.random_keys(swarm_size)
     v = rng.uniform(-v_max, v_max, x.shape)
-    z, plans = encoding.evaluate(x), encoding.plans
-    pbest, pbest_fitness = x.copy(), fitness_of(z)
-    search.set_population(plans, z, x, encoding.span)
+    swarm = encoding.evaluate(x)  # Its keys are x itself, and its costs are z.
+    pbest, pbest_fitness = x.copy(), fitness_of(swarm.costs)
+    search.show(swarm)
     start = search.progress
 
     while not search.done:  # Step 7: stop when the budget is spent or the target is met.
         # Step 5: remember the fittest positions.
-        f = fitness_of(z)
+        f = fitness_of(swarm.costs)
         fitter = f > pbest_fitness
         pbest[fitter], pbest_fitness[fitter] = x[fitter], f[fitter]
         gbest = pbest[pbest_fitness.argmax()]
@@ -99,28 +104,33 @@ def gapso(
         require_number("the inertia", omega, 0)
         x, v = move(x, v, pbest, gbest, rng, omega=omega, k1=k1, k2=k2, v_max=v_max)
         x = x.clip(0, encoding.span)
-        z, plans = encoding.evaluate(x), encoding.plans  # Steps 3 and 4, for the parents of step 8.
+        if mutation:  # The article has none.
+            mutants = [checked_position(mutation(row, rng), len(row), "mutation") for row in x]
+            x = np.clip(mutants, 0, encoding.span)
+        swarm = encoding.evaluate(x)  # Steps 3 and 4, for the parents of step 8.
 
         # Step 8: crossover (eq. 13–16). A child replaces its parent only if it is fitter.
         if crossover and not search.done:
-            f = fitness_of(z)
+            f = fitness_of(swarm.costs)
             one, other, weights = _pairs(f, mate, p_c, p_c_means, rng)
             child_x = _children(x[one], x[other], weights, crossover, rng)
             child_v = np.concatenate(blend_velocities(v[one], v[other]))
-            child_z = encoding.evaluate(child_x)  # Steps 3 and 4 for the children.
-            child_f, offspring = fitness_of(child_z), (child_x, child_v, child_z, *encoding.plans)
+            children = encoding.evaluate(child_x)  # Steps 3 and 4 for the children.
+            child_f = fitness_of(children.costs)
             for child, parent in enumerate([*one, *other]):
                 if child_f[child] > f[parent]:
-                    f[parent] = child_f[child]
-                    for old, new in zip((x, v, z, *plans), offspring, strict=True):
-                        old[parent] = new[child]
-        search.set_population(plans, z, x, encoding.span)
+                    swarm[parent] = children[child]
+                    v[parent], f[parent] = child_v[child], child_f[child]
+        search.show(swarm)
     # Step 9: the search has kept the routes of the fittest position, and `solve` returns them.
 
 
-def _schedule(inertia: object) -> Callable[[float], float]:
+def _schedule(inertia: object, search: Search) -> Callable[[float], float]:
     if callable(inertia):
-        return inertia
+        if accepts(inertia, "progress"):
+            return inertia
+        require_signature("inertia, unless of (progress) alone,", inertia, "progress, search")
+        return lambda progress: inertia(progress, search)
     ends: list = list(inertia) if isinstance(inertia, tuple | list) else [inertia, inertia]
     if len(ends) != 2:
         raise InputError(f"inertia must be a number, a pair or a function, not {inertia!r}")

@@ -4,6 +4,7 @@ import numpy as np
 
 from gapso.kernels.decoders import penalised_costs
 from gapso.methods.encoding import Encoding
+from gapso.methods.population import Population
 from gapso.problem.errors import InputError, require_number
 
 
@@ -26,8 +27,9 @@ class PenalisedEncoding(Encoding):
         super().__init__(plain.search, "vehicle", False, False, plain.span)
         self.penalty = float(penalty)
 
-    def evaluate(self, keys: np.ndarray, inject: bool = True) -> np.ndarray:
-        is_in_budget, costs = np.isfinite(super().evaluate(keys, inject)), np.empty(len(keys))
+    def evaluate(self, keys: np.ndarray, inject: bool = True) -> Population:
+        swarm, costs = super().evaluate(keys, inject), np.empty(len(keys))
         if len(keys):
             penalised_costs(self.search.problem, self.decode(keys), self.penalty, costs)
-        return np.where(is_in_budget, costs, np.inf)
+        swarm.costs = np.where(np.isfinite(swarm.costs), costs, np.inf)  # unless beyond the budget
+        return swarm

@@ -53,19 +53,19 @@ def pso(
 
     x = encoding.random_keys(swarm_size)
     v = np.zeros_like(x)
-    costs = encoding.evaluate(x)
-    search.set_population(encoding.plans, costs, x, encoding.span)
-    pbest, pbest_costs = x.copy(), costs.copy()
+    swarm = encoding.evaluate(x)
+    search.show(swarm)
+    pbest, pbest_costs = x.copy(), swarm.costs.copy()
     particles = np.arange(swarm_size)
     rings = (particles[:, None] + np.arange(ring_size) - ring_size // 2) % swarm_size
     while not search.done:
-        better = costs < pbest_costs
-        pbest[better], pbest_costs[better] = x[better], costs[better]
+        better = swarm.costs < pbest_costs
+        pbest[better], pbest_costs[better] = x[better], swarm.costs[better]
         guides = (
             pbest,
             pbest[pbest_costs.argmin()],
             pbest[rings[particles, pbest_costs[rings].argmin(axis=1)]],
-            near_neighbour_best(x, costs, pbest, pbest_costs),
+            near_neighbour_best(x, swarm.costs, pbest, pbest_costs),
         )
         v *= linear_inertia(search.progress, *INERTIA)
         for pull, guide in zip(pulls, guides, strict=True):
@@ -73,8 +73,8 @@ def pso(
         x = x + v
         v[(x < 0) | (x > encoding.span)] = 0
         x = x.clip(0, encoding.span)
-        costs = encoding.evaluate(x)
-        search.set_population(encoding.plans, costs, x, encoding.span)
+        swarm = encoding.evaluate(x)
+        search.show(swarm)
 
 
 def near_neighbour_best(

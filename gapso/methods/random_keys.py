@@ -25,6 +25,4 @@ def random_keys(
     """
     encoding = Encoding(search, decoder, local_search, False, span, spare_vehicles)
     while not search.done:
-        keys = encoding.random_keys(BATCH)
-        costs = encoding.evaluate(keys)
-        search.set_population(encoding.plans, costs, keys, encoding.span)
+        search.show(encoding.evaluate(encoding.random_keys(BATCH)))

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gapso.kernels.plans import Plans, make_plans, plans_from_routes
+from gapso.methods.budget import Budget
 from gapso.methods.checks import checked_keys, checked_orders, require_local_search
 from gapso.methods.encoding import Decoder, Encoding, split_tours
 from gapso.methods.evaluation import NO_LOCAL_SEARCH, Evaluator, LocalSearch
@@ -38,7 +39,6 @@ class Search(Evaluator):
     Attributes:
         instance: The problem.
         rng: The seeded NumPy generator. Take all chance from it.
-        spent: The evaluations so far.
         best_cost: The cost of `best_routes`.
         initial: The routes given to `solve` as `initial`, or None.
         iteration: How many populations the method has shown.
@@ -58,7 +58,8 @@ class Search(Evaluator):
         initial: list[list[int]] | None = None,
         on_progress: Callable[[float], object] | None = None,
     ) -> None:
-        super().__init__(instance, seed, evaluations, seconds, target, objective, initial)
+        budget = Budget(evaluations, seconds, instance.customers)
+        super().__init__(instance, seed, budget, target, objective, initial)
         self._observer, self._on_progress = observer, on_progress
         self.population: Population | None = None
         self.diversity: list[Diversity] = []
@@ -100,8 +101,9 @@ class Search(Evaluator):
     def _try_as_given(self, routes: Any, local_search: LocalSearch) -> Tried:
         given = Solution(self.instance, getattr(routes, "routes", routes))
         if given.feasible:  # so there is nothing to repair
-            return self.try_routes(given, local_search=local_search)
-        for _ in self.batches(1):
+            plans = plans_from_routes([given], self.instance.customers)
+            return self._tried(self.evaluate(plans, local_search, as_given=True), plans, True)
+        for _ in self.budget.batches(1):
             self.record(1, np.inf, *NO_PLAN)
             return Tried(np.inf, given.routes)
         return Tried(np.inf, [])
@@ -141,18 +143,25 @@ class Search(Evaluator):
         if write_back and not is_yours:
             raise InputError("write_back changes the keys, so they must be a NumPy array of floats")
         # Only write-back can tell the caller that a particle has become the initial routes.
-        costs = encoding.evaluate(rows if write_back else rows.copy(), inject=write_back)
-        return self._tried(costs, encoding.plans, np.ndim(keys) == 1)
+        swarm = encoding.evaluate(rows if write_back else rows.copy(), inject=write_back)
+        return self._tried(swarm.costs, swarm.plans, np.ndim(keys) == 1)
 
     def set_population(self, routes: Any, costs: Any, keys: Any = None, span: float = 1.0) -> None:
         """Show the observer a population: each member's routes, cost and, if it has any, keys."""
-        members = len(routes.order if isinstance(routes, Plans) else routes)
+        members = len(routes)
         if not members or len(costs) != members or (keys is not None and len(keys) != members):
             raise InputError("a population needs routes, a cost and any keys for each member")
-        costs, keys = np.array(costs, float), None if keys is None else np.array(keys, float)
-        if self.done and np.isinf(costs).any():  # the budget ran out in the middle of this one
+        plans = plans_from_routes(routes, self.instance.customers)
+        keys = None if keys is None else np.array(keys, float)
+        self.show(Population(plans, np.array(costs, float), keys, span))
+
+    def show(self, population: Population) -> None:
+        if self.done and np.isinf(population.costs).any():  # the budget ran out in the middle
             return
-        self.population = seen = Population(routes, costs, keys, span, self.instance.customers)
+        everyone = np.arange(len(population.costs))
+        self.population = seen = population[
+            everyone
+        ]  # a copy, since the method goes on changing it
         self.iteration += 1
         if (step := int(self.progress * DIVERSITY_STEPS)) > self._last_measured:
             self._last_measured = step

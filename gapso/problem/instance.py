@@ -162,6 +162,13 @@ class Instance:
         """How many vehicles could be used, which is K but never more than one per customer."""
         return min(self.vehicles or self.customers, self.customers)
 
+    @property
+    def deadline(self) -> np.ndarray:
+        """The latest lawful start at each site: `due`, but infinity where a window is soft."""
+        if self.windows == "hard":
+            return self.due
+        return np.append(self.due[0], np.full(self.customers, np.inf))
+
     @cached_property
     def fingerprint(self) -> str:
         """A hash of everything that a solver can see. Names are left out."""
@@ -172,7 +179,13 @@ class Instance:
                 digest.update(array.astype("<f8", copy=False).data)
         if self.degrees:  # the decoder "points" measures otherwise then
             digest.update(b"degrees")
+        if self.windows == "soft":
+            digest.update(b"soft")
         return digest.hexdigest()[:16]
+
+    def require_hard_windows(self, what: str) -> None:
+        if self.windows == "soft":
+            raise InputError(f"{what} is for hard windows, and {self.name} has soft ones")
 
     def describe(self, site: int) -> str:
         if site == 0:
@@ -201,6 +214,7 @@ class Instance:
             raise OutOfReachError(message, site, "time_window")
 
     def _require_sound_values(self) -> None:
+        require_choice("windows", self.windows, ("hard", "soft"))
         require_number("capacity", self.capacity, 1e-9)
         if self.vehicles is not None:
             require_number("vehicles", self.vehicles, 1, whole=True)
@@ -271,7 +285,7 @@ class Instance:
 
     def _lateness(self, outward: np.ndarray, homeward: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         start = np.maximum(self.ready[0] + outward, self.ready)
-        due = self.due + tolerance(self.due)
+        due = self.deadline + tolerance(self.deadline)
         return start > due, start + self.service + homeward > due[0]
 
     def _quickest(self, travel_time: np.ndarray) -> np.ndarray:

@@ -1,13 +1,111 @@
 """What a search minimises. Costs are computed here in plain Python, apart from the kernels."""
 
-from collections.abc import Callable
+import dis
+import inspect
+import math
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import KW_ONLY, dataclass
+from numbers import Real
+from types import CodeType
+from typing import Any
 
 import numpy as np
 
+from gapso.problem.errors import InputError, require_number
 from gapso.problem.instance import Instance
 from gapso.problem.solution import Solution
 
 Objective = str | Callable[[Solution], float]
+WEIGHTS = "vehicle", "early", "late"
+LARGEST_COST = 1e90
+UNSERVED_COST = 1e100  # of each customer left out, where the scale of the costs is the user's
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RouteCost:
+    """A cost of your own, which the decoders, the repair and the local search all minimise.
+
+    With weights, a route costs `vehicle` + its distance + `early` × its waiting + `late` × its
+    lateness. The vehicle leaves when the depot opens. Call it on a `Solution` for the total.
+
+    Args:
+        function: In place of weights, `function(route, instance)` gives the whole cost of a route,
+            which is an array of one or more customers. It is compiled with numba, and sees the
+            arrays and the `capacity` of the `Instance`. Capacity and hard windows hold without it.
+        vehicle: The cost of each vehicle that is used.
+        early: The cost of each unit of time spent waiting for a window to open.
+        late: The cost of each unit of time by which a service starts late, under soft windows.
+    """
+
+    function: Callable[[np.ndarray, Any], float] | None = None
+    _: KW_ONLY
+    vehicle: float = 0.0
+    early: float = 0.0
+    late: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name in WEIGHTS:
+            require_number(name, getattr(self, name), 0, 1e15)
+            object.__setattr__(self, name, float(getattr(self, name)))
+        if self.function is None:
+            return
+        object.__setattr__(self, "function", getattr(self.function, "py_func", self.function))
+        if not inspect.isfunction(self.function):
+            raise InputError(
+                "RouteCost takes a plain function of (route, instance), or weights by name, such "
+                f"as vehicle=100; not {self.function!r:.60}"
+            )
+        if any(self._weights):
+            raise InputError("a function gives the whole cost of a route, so it takes no weights")
+
+    def __call__(self, solution: Solution) -> float:
+        if self.function:
+            return math.fsum(self.of_route(route, solution.instance) for route in solution.routes)
+        visits = [visit for route in solution.schedule() for visit in route if visit.site]
+        waiting = sum(visit.start - visit.arrival for visit in visits)
+        lateness = sum(max(0, v.start - solution.instance.due.item(v.site)) for v in visits)
+        for_time = self.early * waiting + self.late * lateness
+        return solution.distance + self.vehicle * solution.vehicles + for_time
+
+    def of_route(self, route: list[int], instance: Instance) -> float:
+        """What the function returns for one route, when Python runs it."""
+        assert self.function
+        what = f"on the route {route}, {self.function.__name__}"
+        try:
+            return checked_cost(self.function(np.array(route, np.int64), instance), what)
+        except InputError:
+            raise
+        except Exception as error:
+            raise InputError(f"{what} raised {type(error).__name__}: {error}") from error
+
+    @property
+    def prices_lateness(self) -> bool:
+        return _reads_due(self.function) if self.function else self.late > 0
+
+    @property
+    def _weights(self) -> tuple[float, float, float]:
+        return self.vehicle, self.early, self.late
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, RouteCost):
+            return NotImplemented
+        if self.function and other.function:
+            return value_of_function(self.function) == value_of_function(other.function)
+        return (self.function, self._weights) == (other.function, other._weights)
+
+    def __hash__(self) -> int:
+        return hash((self.function and self.function.__code__.co_code, self._weights))
+
+    def __repr__(self) -> str:
+        weights = (f"{name}={getattr(self, name):.15g}" for name in WEIGHTS if getattr(self, name))
+        return f"RouteCost({self.function.__name__ if self.function else ', '.join(weights)})"
+
+
+def checked_cost(cost: Any, source: str) -> float:
+    if not isinstance(cost, Real) or not abs(float(cost)) < LARGEST_COST:
+        raise InputError(f"{source} must return one finite number, not {cost!s:.60}")
+    return float(cost)
 
 
 def cost_of(solution: Solution, objective: Objective) -> float:
@@ -30,4 +128,51 @@ def name_of_objective(objective: Objective) -> str:
     objective = getattr(objective, "func", objective)  # the function inside a `partial`
     if isinstance(objective, str):
         return objective
+    if isinstance(objective, RouteCost):
+        return objective.function.__name__ if objective.function else repr(objective)
     return getattr(objective, "__name__", type(objective).__name__)
+
+
+def outside_values(function: Any) -> dict[str, Any]:
+    """The global and enclosing variables that a function reads."""
+    code, scope = function.__code__, function.__globals__
+    cells = (cell.cell_contents for cell in function.__closure__ or ())
+    values = {name: scope[name] for name in _names(code, "LOAD_GLOBAL") if name in scope}
+    return values | dict(zip(code.co_freevars, cells, strict=True))
+
+
+def is_helper(value: Any, function: Any) -> bool:
+    """Whether this is a function of the user's own, which is compiled along with its caller."""
+    is_neighbour = inspect.isfunction(value) and value.__module__ == function.__module__
+    return is_neighbour or hasattr(value, "py_func")
+
+
+def value_of_function(function: Any, callers: tuple[Any, ...] = ()) -> tuple[Any, ...]:
+    """Its code, and all that it reads. Functions that agree in this compute the same."""
+    function = getattr(function, "py_func", function)
+    if function in callers:
+        raise InputError(f"{function.__name__} calls itself, which a route's cost may not do")
+    parts = [function.__code__]
+    for value in (*outside_values(function).values(), *(function.__defaults__ or ())):
+        if is_helper(value, function):
+            parts.append(value_of_function(value, (*callers, function)))
+        elif isinstance(value, np.ndarray):
+            parts.append((value.dtype, value.shape, value.tobytes()))
+        else:
+            with np.printoptions(threshold=sys.maxsize, floatmode="unique"):  # for tuples of arrays
+                parts.append(repr(value))
+    return tuple(parts)
+
+
+def _reads_due(function: Any) -> bool:
+    function = getattr(function, "py_func", function)
+    helpers = (value for value in outside_values(function).values() if is_helper(value, function))
+    return "due" in _names(function.__code__, "LOAD_ATTR") or any(map(_reads_due, helpers))
+
+
+def _names(code: CodeType, operation: str) -> Iterator[str]:
+    for instruction in dis.get_instructions(code):
+        if instruction.opname == operation:
+            yield instruction.argval
+        elif isinstance(instruction.argval, CodeType):  # an inner function or a comprehension
+            yield from _names(instruction.argval, operation)

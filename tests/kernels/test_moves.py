@@ -8,10 +8,10 @@ from helpers import random_instance, valid
 
 from gapso import Solution
 from gapso.kernels import moves
-from gapso.kernels.insertion import NOWHERE, cheapest_anywhere, insert
+from gapso.kernels.insertion import cheapest_anywhere, insert
 from gapso.kernels.plans import make_plans, read_plan, routes_of, write_plan
 from gapso.kernels.problem import prepare
-from gapso.kernels.routes import clear, empty_routes, refresh
+from gapso.kernels.routes import NOWHERE, clear, empty_routes, refresh
 
 
 class Bench:

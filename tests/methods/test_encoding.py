@@ -46,7 +46,7 @@ def test_any_keys_give_valid_routes_and_local_search_never_hurts(decoder, seed):
 def test_written_back_keys_decode_to_the_improved_routes(decoder):
     encoding = Encoding(Search(random_instance(2, 25, 12), 1, evaluations=99), decoder, True, True)
     keys = encoding.random_keys(10)
-    costs = encoding.evaluate(keys)
+    costs = encoding.evaluate(keys).costs
     assert decoded(encoding, keys)[1] == pytest.approx(costs)
 
 

@@ -142,7 +142,7 @@ def test_a_method_that_ignores_the_budget_is_ended():
 
 def test_a_loop_that_tries_nothing_is_refused(monkeypatch):
     def idle(search):
-        while search.progress < 1:
+        while not search.done:
             pass
 
     monkeypatch.setattr(budget, "IDLE_SECONDS", 0)

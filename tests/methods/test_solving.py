@@ -100,8 +100,10 @@ def test_eta_counts_the_iterations_and_a_child_replaces_its_parent_only_if_fitte
 
     def evaluate(self, keys):
         batches.append(keys.copy())
-        real(self, keys.copy())
-        return keys[:, 0] + 1  # so the first key alone decides the fitness
+        plans = real(self, keys.copy()).plans
+        return gapso.Population(
+            plans, keys[:, 0] + 1, keys
+        )  # so the first key alone decides the fitness
 
     monkeypatch.setattr(encoding.Encoding, "evaluate", evaluate)
     still = {"v_max": 0, "swarm_size": 2, "inertia": lambda share: progress.append(share) or 1}
@@ -140,7 +142,7 @@ def test_a_tight_fleet_is_met_and_an_impossible_one_is_reported():
 @pytest.mark.parametrize("method", METHODS)
 def test_ctrl_c_leaves_the_best_so_far(method):
     def press(search):
-        if search.spent > 30 and not search.stopped:
+        if search.spent > 30 and not search.budget.stopped:
             signal.raise_signal(signal.SIGINT)
 
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -210,7 +212,7 @@ def test_a_penalty_prices_the_routes_as_the_keys_make_them():
     search = gapso.Search(rectangle(capacity=5), 1, evaluations=2)
     penalised = PenalisedEncoding(encoding.Encoding(search, "vehicle", False, False), 100)
     # One van in the order 2, 1, 3 is 10 late at customer 1, and overloaded by 1. Two are on time.
-    costs = penalised.evaluate(np.array([[0.5, 0.1, 0.9], [0.1, 0.5, 1.5], [0.1, 0.5, 1.5]]))
+    costs = penalised.evaluate(np.array([[0.5, 0.1, 0.9], [0.1, 0.5, 1.5], [0.1, 0.5, 1.5]])).costs
     assert costs.tolist() == pytest.approx([18 + 100 * (10 + 1), 20, np.inf])
 
 
@@ -222,3 +224,38 @@ def test_a_penalty_steers_the_swarm_and_the_result_is_still_feasible():
     assert "local_search=False" in refusal(gapso.solve, R101, penalty=1)
     assert "penalty" in refusal(gapso.solve, R101, penalty=-1, **UNAIDED)
     assert "objective" in refusal(gapso.solve, R101, penalty=1, objective="vehicles", **UNAIDED)
+
+
+def test_a_mutation_changes_each_particle_after_each_move():
+    def trajectory(**options):
+        return gapso.solve(R101, evaluations=50, swarm_size=10, crossover=False, **options)
+
+    seen = []
+    unchanged = trajectory(mutation=lambda x, rng: seen.append(x.shape) or x)
+    assert seen[-40:] == [(R101.customers,)] * 40
+    assert unchanged.diversity == trajectory().diversity
+    spreads = [
+        step.key_spread
+        for step in trajectory(mutation=lambda x, rng: x * 0 - 5, **UNAIDED).diversity
+    ]
+    assert spreads[0] > 0 and not any(spreads[1:])
+    assert "returned None" in refusal(trajectory, mutation=lambda x, rng: None)
+    assert "finite" in refusal(trajectory, mutation=lambda x, rng: x * np.nan)
+    assert "(x, rng)" in refusal(trajectory, mutation=0.1)
+
+
+def test_the_inertia_may_see_the_search():
+    seen = []
+
+    def adaptive(progress, search):
+        seen.append((search.iteration, search.population.shared_legs))
+        return 0.5
+
+    def fixed(progress, omega=0.5):
+        return omega
+
+    options = {"evaluations": 40, "swarm_size": 10, "crossover": False}
+    results = [gapso.solve(R101, inertia=each, **options) for each in (adaptive, fixed, 0.5)]
+    assert results[0].diversity == results[1].diversity == results[2].diversity
+    assert seen == [(n, step.shared_legs) for n, step in enumerate(results[0].diversity[:3], 1)]
+    assert "(progress, search)" in refusal(gapso.solve, R101, inertia=lambda: 1)

@@ -51,8 +51,8 @@ def memetic(
     require_number("reheat_to", reheat_to, 1e-6)
     if callable(search.objective):
         raise InputError(
-            'memetic cannot call your objective: it minimises "distance" or "vehicles". '
-            "Choose one of those, or another method"
+            "memetic cannot heed a function or a RouteCost as its objective: it minimises "
+            '"distance" or "vehicles". Choose one of those, or another method'
         )
     customers = search.instance.customers
     if search.initial:

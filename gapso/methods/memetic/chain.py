@@ -145,7 +145,7 @@ class Chain:
         else:
             self._plan = plans_from_routes([routes], problem.customers)
         self._cost = self._make_feasible(self._plan, ALL_MOVES)
-        self._record(self.search.affordable(1))
+        self._record(self.search.budget.affordable(1))
         start_from(problem, self._annealer, self._plan.order[0], self._plan.vehicle[0])
         # A smaller penalty would make it pay to break the rules on every route.
         distance = self._state["distance"] or self._annealer.unit
@@ -161,7 +161,7 @@ class Chain:
         """Make at most so many steps, and say how many."""
         problem, annealer, route_size = self.problem, self._annealer, self._route_size()
         # Steps on very long routes are slow, and the clock must be looked at often.
-        steps = self.search.affordable(min(steps, int(30_000 / route_size)))
+        steps = self.search.budget.affordable(min(steps, int(30_000 / route_size)))
         # Long routes get longer strings but fewer of them, which keeps their steps cheap.
         schedule = Schedule(
             heat * annealer.unit,

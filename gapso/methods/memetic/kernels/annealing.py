@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gapso.kernels.insertion import NOWHERE, detour
+from gapso.kernels.insertion import detour
 from gapso.kernels.jit import inline, kernel, signed, unsigned
 from gapso.kernels.plans import write_plan
 from gapso.kernels.problem import Problem
 from gapso.kernels.rng import below, rng_state_from, uniform
-from gapso.kernels.routes import UNSERVED, Routes
+from gapso.kernels.routes import NOWHERE, UNSERVED, Routes
 from gapso.methods.memetic.kernels.recreate import cheapest_place, sort_removed
 from gapso.methods.memetic.kernels.ruin import (
     Damage,

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gapso.kernels.insertion import NOWHERE, detour
+from gapso.kernels.insertion import detour
 from gapso.kernels.jit import inline, unsigned
 from gapso.kernels.problem import NEIGHBOURS, Problem
 from gapso.kernels.rng import below, uniform
-from gapso.kernels.routes import Routes
+from gapso.kernels.routes import NOWHERE, Routes
 from gapso.methods.memetic.kernels.ruin import Damage
 from gapso.methods.memetic.kernels.soft_routes import added_penalty
 
