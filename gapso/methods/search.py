@@ -159,9 +159,7 @@ class Search(Evaluator):
         if self.done and np.isinf(population.costs).any():  # the budget ran out in the middle
             return
         everyone = np.arange(len(population.costs))
-        self.population = seen = population[
-            everyone
-        ]  # a copy, since the method goes on changing it
+        self.population = seen = population[everyone]  # a copy: the method goes on changing it
         self.iteration += 1
         if (step := int(self.progress * DIVERSITY_STEPS)) > self._last_measured:
             self._last_measured = step

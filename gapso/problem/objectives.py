@@ -17,7 +17,6 @@ from gapso.problem.instance import Instance
 from gapso.problem.solution import Solution
 
 Objective = str | Callable[[Solution], float]
-WEIGHTS = "vehicle", "early", "late"
 LARGEST_COST = 1e90
 UNSERVED_COST = 1e100  # of each customer left out, where the scale of the costs is the user's
 
@@ -45,9 +44,9 @@ class RouteCost:
     late: float = 0.0
 
     def __post_init__(self) -> None:
-        for name in WEIGHTS:
-            require_number(name, getattr(self, name), 0, 1e15)
-            object.__setattr__(self, name, float(getattr(self, name)))
+        for name, weight in self.weights.items():
+            require_number(name, weight, 0, 1e15)
+            object.__setattr__(self, name, float(weight))
         if self.function is None:
             return
         object.__setattr__(self, "function", getattr(self.function, "py_func", self.function))
@@ -56,7 +55,7 @@ class RouteCost:
                 "RouteCost takes a plain function of (route, instance), or weights by name, such "
                 f"as vehicle=100; not {self.function!r:.60}"
             )
-        if any(self._weights):
+        if any(self.weights.values()):
             raise InputError("a function gives the whole cost of a route, so it takes no weights")
 
     def __call__(self, solution: Solution) -> float:
@@ -84,21 +83,21 @@ class RouteCost:
         return _reads_due(self.function) if self.function else self.late > 0
 
     @property
-    def _weights(self) -> tuple[float, float, float]:
-        return self.vehicle, self.early, self.late
+    def weights(self) -> dict[str, float]:
+        return {"vehicle": self.vehicle, "early": self.early, "late": self.late}
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, RouteCost):
             return NotImplemented
         if self.function and other.function:
             return value_of_function(self.function) == value_of_function(other.function)
-        return (self.function, self._weights) == (other.function, other._weights)
+        return (self.function, self.weights) == (other.function, other.weights)
 
     def __hash__(self) -> int:
-        return hash((self.function and self.function.__code__.co_code, self._weights))
+        return hash((self.function and self.function.__code__.co_code, *self.weights.values()))
 
     def __repr__(self) -> str:
-        weights = (f"{name}={getattr(self, name):.15g}" for name in WEIGHTS if getattr(self, name))
+        weights = (f"{name}={weight:.15g}" for name, weight in self.weights.items() if weight)
         return f"RouteCost({self.function.__name__ if self.function else ', '.join(weights)})"
 
 

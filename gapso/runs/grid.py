@@ -158,7 +158,7 @@ def compute(
     if not scheduler:  # here and once, rather than in every worker at the same time
         for run in runs:
             decoder = run.setting.parameters.get("decoder")
-            compile_kernels(run.method, decoder in ("split", "points"))
+            compile_kernels(run.method, decoder in ("split", "points"), run.objective)
     # So the first runs show how long all will take, and a slow spell hits every method alike.
     runs = random.Random(0).sample(runs, len(runs))
     calls = [(partial(outcome_of, run.setting, run.seed), run.instance) for run in runs]

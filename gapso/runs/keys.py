@@ -12,6 +12,7 @@ import numpy as np
 from gapso.methods import Method, is_ours, with_defaults
 from gapso.methods.checks import name_of
 from gapso.problem.instance import Instance
+from gapso.problem.objectives import RouteCost
 from gapso.runs import pickles
 from gapso.runs.store import digest
 
@@ -99,12 +100,16 @@ def hash_of_functions(method: Method, parameters: dict[str, Any]) -> str | None:
 
 
 def _is_plain(value: object) -> bool:
+    if isinstance(value, RouteCost):
+        return value.function is None
     if isinstance(value, tuple | list):
         return all(map(_is_plain, value))
     return isinstance(_as_data(value), bool | str | int | float | None)
 
 
 def _as_data(value: Any) -> Any:
+    if isinstance(value, RouteCost):
+        return value.weights
     return value.item() if isinstance(value, np.generic) else value
 
 

@@ -186,7 +186,7 @@ def recurs(route, instance):
         (lambda route, instance: instance.distance[route[0], route[1]], "IndexError"),
         (lambda route, instance: instance.demand[route * 10**9].sum(), "IndexError"),
         (lambda route, instance: unchecked(route), "IndexError"),
-        (lambda route, instance: np.random.random(), "must not depend on chance"),
+        (lambda route, instance: np.random.random(), "must not depend on chance"),  # noqa: NPY002
     ],
 )
 def test_a_faulty_function_gets_a_clear_error(function, message):
@@ -213,3 +213,16 @@ def test_equal_costs_are_compiled_once():
     assert sent.function is not cost.function and len({cost, sent, with_fee(5), with_fee(6)}) == 2
     assert cost_function.address_of(sent.function) == cost_function.address_of(cost.function)
     assert len({RouteCost(late=2), RouteCost(late=2.0), RouteCost(early=2), cost}) == 3
+
+
+def test_runs_under_weights_are_stored_and_those_under_a_function_are_not_trusted(tmp_path):
+    def runs(cost, instance=SOFT):
+        options = {"replications": 1, "evaluations": 20, "jobs": 1, "store": tmp_path}
+        return gapso.run(instance, "ga", objective=cost, **options).iloc[0]
+
+    first, again = runs(RouteCost(late=2)), runs(RouteCost(late=2.0))
+    assert (first.source, again.source) == ("computed", "stored")
+    assert first.cost == again.cost == RouteCost(late=2)(again.result.solution)
+    assert [step.cost for step in first.result.history] == [s.cost for s in again.result.history]
+    assert runs(RouteCost(late=3)).source == runs(RouteCost(late=2), R101).source == "computed"
+    assert [runs(RouteCost(squared_delay)).source for _ in range(2)] == ["computed"] * 2

@@ -101,9 +101,7 @@ def test_eta_counts_the_iterations_and_a_child_replaces_its_parent_only_if_fitte
     def evaluate(self, keys):
         batches.append(keys.copy())
         plans = real(self, keys.copy()).plans
-        return gapso.Population(
-            plans, keys[:, 0] + 1, keys
-        )  # so the first key alone decides the fitness
+        return gapso.Population(plans, keys[:, 0] + 1, keys)  # the first key decides the fitness
 
     monkeypatch.setattr(encoding.Encoding, "evaluate", evaluate)
     still = {"v_max": 0, "swarm_size": 2, "inertia": lambda share: progress.append(share) or 1}
