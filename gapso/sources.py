@@ -14,6 +14,7 @@ SOLVER = (
     "solving.py",
     "kernels/*.py",
     "methods/**/*.py",
+    "problem/functions.py",
     "problem/instance.py",
     "problem/objectives.py",
     "problem/solution.py",

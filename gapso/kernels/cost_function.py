@@ -4,7 +4,6 @@ The kernels get only its address. So they stay in their cache, whatever the func
 """
 
 from collections.abc import Callable
-from types import CellType, FunctionType
 from typing import Any, NamedTuple
 
 import numba
@@ -13,8 +12,8 @@ from numba import types
 from numba.extending import intrinsic
 
 from gapso.problem.errors import InputError
+from gapso.problem.functions import rebuilt, value_of_function
 from gapso.problem.instance import Instance
-from gapso.problem.objectives import is_helper, outside_values, value_of_function
 
 
 class Arrays(NamedTuple):
@@ -52,7 +51,7 @@ def address_of(function: Callable[..., float]) -> int:
     key = value_of_function(function)
     if key not in _COMPILED:
         try:
-            compiled = _checked(function)
+            compiled = rebuilt(function, numba.njit(boundscheck=True))
             caller: Any = numba.njit(lambda route, instance: compiled(route, instance))
             returned = compiled.get_call_template(ARGUMENTS, {})[0].cases[0].return_type
             if isinstance(returned, types.Integer | types.Float | types.Boolean):
@@ -67,19 +66,6 @@ def address_of(function: Callable[..., float]) -> int:
         _COMPILED[key] = caller.overloads[ARGUMENTS]
     code = _COMPILED[key]
     return int(code.library.get_pointer_to_function(code.fndesc.llvm_func_name))
-
-
-def _checked(function: Any) -> Any:
-    """A compiled copy in which a wrong index is an error, as it is in the helpers that it calls."""
-    function = getattr(function, "py_func", function)
-    values = {
-        name: _checked(value) if is_helper(value, function) else value
-        for name, value in outside_values(function).items()
-    }
-    cells = tuple(CellType(values[name]) for name in function.__code__.co_freevars)
-    scope = function.__globals__ | values
-    copy = FunctionType(function.__code__, scope, None, function.__defaults__, cells)
-    return numba.njit(boundscheck=True)(copy)
 
 
 def _call_at(_typing: Any, address: Any, route: Any, instance: Any) -> Any:

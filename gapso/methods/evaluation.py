@@ -185,7 +185,7 @@ class Evaluator:
         pricing = self.problem.pricing
         if pricing and pricing.faulty[0] and isinstance(self.objective, RouteCost):
             route = np.trim_zeros(pricing.faulty).tolist()
-            self.objective.of_route(route, self.instance)
+            self.objective.of_routes([route], self.instance)
             raise InputError(f"{self.objective}, once compiled, fails on the route {route}")
 
     @cached_property

@@ -1,18 +1,16 @@
 """What a search minimises. Costs are computed here in plain Python, apart from the kernels."""
 
-import dis
 import inspect
 import math
-import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from numbers import Real
-from types import CodeType
 from typing import Any
 
 import numpy as np
 
 from gapso.problem.errors import InputError, require_number
+from gapso.problem.functions import in_python, reads, rebuilt, value_of_function
 from gapso.problem.instance import Instance
 from gapso.problem.solution import Solution
 
@@ -49,7 +47,7 @@ class RouteCost:
             object.__setattr__(self, name, float(weight))
         if self.function is None:
             return
-        object.__setattr__(self, "function", getattr(self.function, "py_func", self.function))
+        object.__setattr__(self, "function", in_python(self.function))
         if not inspect.isfunction(self.function):
             raise InputError(
                 "RouteCost takes a plain function of (route, instance), or weights by name, such "
@@ -57,30 +55,32 @@ class RouteCost:
             )
         if any(self.weights.values()):
             raise InputError("a function gives the whole cost of a route, so it takes no weights")
+        value_of_function(self.function)  # which refuses helpers that cannot be followed
 
     def __call__(self, solution: Solution) -> float:
         if self.function:
-            return math.fsum(self.of_route(route, solution.instance) for route in solution.routes)
+            return math.fsum(self.of_routes(solution.routes, solution.instance))
         visits = [visit for route in solution.schedule() for visit in route if visit.site]
         waiting = sum(visit.start - visit.arrival for visit in visits)
         lateness = sum(max(0, v.start - solution.instance.due.item(v.site)) for v in visits)
         for_time = self.early * waiting + self.late * lateness
         return solution.distance + self.vehicle * solution.vehicles + for_time
 
-    def of_route(self, route: list[int], instance: Instance) -> float:
-        """What the function returns for one route, when Python runs it."""
-        assert self.function
-        what = f"on the route {route}, {self.function.__name__}"
-        try:
-            return checked_cost(self.function(np.array(route, np.int64), instance), what)
-        except InputError:
-            raise
-        except Exception as error:
-            raise InputError(f"{what} raised {type(error).__name__}: {error}") from error
+    def of_routes(self, routes: list[list[int]], instance: Instance) -> list[float]:
+        """What the function returns for each route, when Python runs it and its helpers."""
+        function, costs = rebuilt(self.function), []
+        for route in routes:
+            what = f"on the route {route}, {function.__name__}"
+            try:
+                cost = function(np.array(route, np.int64), instance)
+            except Exception as error:
+                raise InputError(f"{what} raised {type(error).__name__}: {error}") from error
+            costs.append(checked_cost(cost, what))
+        return costs
 
     @property
     def prices_lateness(self) -> bool:
-        return _reads_due(self.function) if self.function else self.late > 0
+        return reads(self.function, "due") if self.function else self.late > 0
 
     @property
     def weights(self) -> dict[str, float]:
@@ -130,48 +130,3 @@ def name_of_objective(objective: Objective) -> str:
     if isinstance(objective, RouteCost):
         return objective.function.__name__ if objective.function else repr(objective)
     return getattr(objective, "__name__", type(objective).__name__)
-
-
-def outside_values(function: Any) -> dict[str, Any]:
-    """The global and enclosing variables that a function reads."""
-    code, scope = function.__code__, function.__globals__
-    cells = (cell.cell_contents for cell in function.__closure__ or ())
-    values = {name: scope[name] for name in _names(code, "LOAD_GLOBAL") if name in scope}
-    return values | dict(zip(code.co_freevars, cells, strict=True))
-
-
-def is_helper(value: Any, function: Any) -> bool:
-    """Whether this is a function of the user's own, which is compiled along with its caller."""
-    is_neighbour = inspect.isfunction(value) and value.__module__ == function.__module__
-    return is_neighbour or hasattr(value, "py_func")
-
-
-def value_of_function(function: Any, callers: tuple[Any, ...] = ()) -> tuple[Any, ...]:
-    """Its code, and all that it reads. Functions that agree in this compute the same."""
-    function = getattr(function, "py_func", function)
-    if function in callers:
-        raise InputError(f"{function.__name__} calls itself, which a route's cost may not do")
-    parts = [function.__code__]
-    for value in (*outside_values(function).values(), *(function.__defaults__ or ())):
-        if is_helper(value, function):
-            parts.append(value_of_function(value, (*callers, function)))
-        elif isinstance(value, np.ndarray):
-            parts.append((value.dtype, value.shape, value.tobytes()))
-        else:
-            with np.printoptions(threshold=sys.maxsize, floatmode="unique"):  # for tuples of arrays
-                parts.append(repr(value))
-    return tuple(parts)
-
-
-def _reads_due(function: Any) -> bool:
-    function = getattr(function, "py_func", function)
-    helpers = (value for value in outside_values(function).values() if is_helper(value, function))
-    return "due" in _names(function.__code__, "LOAD_ATTR") or any(map(_reads_due, helpers))
-
-
-def _names(code: CodeType, operation: str) -> Iterator[str]:
-    for instruction in dis.get_instructions(code):
-        if instruction.opname == operation:
-            yield instruction.argval
-        elif isinstance(instruction.argval, CodeType):  # an inner function or a comprehension
-            yield from _names(instruction.argval, operation)

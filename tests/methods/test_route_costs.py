@@ -2,6 +2,7 @@ import math
 import pickle
 from dataclasses import replace
 from itertools import pairwise
+from types import ModuleType
 
 import cloudpickle
 import numba
@@ -156,6 +157,10 @@ def test_misuse_is_refused():
     assert "vehicle=100" in refusal(RouteCost, 100)
     assert "no weights" in refusal(RouteCost, fuel, late=1)
     assert "late" in refusal(RouteCost, late=-1)
+    assert "calls itself" in refusal(RouteCost, recurs)
+    module = ModuleType("mine")
+    module.unchecked = unchecked
+    assert "from mine import unchecked" in refusal(RouteCost, lambda r, _: module.unchecked(r))
 
 
 @numba.njit
@@ -177,7 +182,6 @@ def recurs(route, instance):
     [
         (lambda route, instance: instance.fleet, "cannot compile"),
         (sorts, "cannot compile"),
-        (recurs, "calls itself"),
         (lambda route, instance: None, "must always return a number"),
         (lambda route, instance: 1.0 if len(route) < 3 else None, "must always return a number"),
         (lambda route, instance: math.nan if len(route) > 2 else 1.0, "finite number, not nan"),
