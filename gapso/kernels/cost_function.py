@@ -82,4 +82,4 @@ def _call_at(_typing: Any, address: Any, route: Any, instance: Any) -> Any:
     return types.float64(address, route, instance), generate
 
 
-call_at: Callable[[int, np.ndarray, Arrays], float] = intrinsic(_call_at)
+call_at: Any = intrinsic(_call_at)
