@@ -156,7 +156,9 @@ def compile_kernels(
 
     `with_split` adds the decoders that are kernels. A user's method may call any of those.
     """
-    is_priced = isinstance(objective, RouteCost) and method != "memetic"
+    if method == "memetic" and callable(objective):  # which it is about to refuse
+        return
+    is_priced = isinstance(objective, RouteCost)
     if isinstance(objective, RouteCost) and objective.function:
         address_of(objective.function)
     if ours := is_ours(method):
