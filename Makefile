@@ -18,7 +18,7 @@ slow-test: $(READY)
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m slow
 
 browser-test: $(READY)
-	$(BIN)/pytest -q -m browser tests/book/test_browser.py tests/book/test_explorer.py
+	$(BIN)/pytest -q -m browser tests/book
 
 # The notebooks, small, on the oldest libraries that we declare, in a copy of the study.
 lowest: $(READY)
