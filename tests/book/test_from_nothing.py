@@ -16,7 +16,7 @@ BAKERY = str(FIXTURES / "bakery.txt")
 
 @pytest.fixture(scope="module")
 def page(tmp_path_factory):
-    """What the cells define and say, for a file that has no record."""
+    """What the cells define and say, for a file that has no best-known solution."""
     names, said = {"__name__": "appendix"}, []
     cells = nbformat.read(ROOT / "notebooks" / "G_from_nothing.ipynb", as_version=4).cells
     with pytest.MonkeyPatch.context() as patch, mpl.rc_context():
