@@ -2,23 +2,27 @@
 
 import re
 from collections.abc import Mapping
+from functools import partial
 
 from gapso.files import spellings
 from gapso.files.cells import require_calculated, split_pair, text_of
 from gapso.files.layout import Table
+from gapso.files.sheets import Row
 from gapso.files.sites import Column, column_option
 from gapso.files.spellings import NOT_MODELLED, PAIRS, folded, meaning
-from gapso.files.times import completed_range
+from gapso.files.times import split_window
 from gapso.problem.errors import InputError, at, note, unknown
 
-Meanings = Mapping[str, str | None]  # the user's, by heading; None for "only carry it to the plan"
+Meanings = dict[str, str]  # the user's label for each heading, which is folded
 NAMES = {"ready": "ready time", "due": "due time", "service": "service time"}
 NUMBERS = ("x", "y", "longitude", "latitude", "demand", *NAMES)
-CARRIED = "none"
+CARRIED = "none"  # to the plan, and otherwise not read
 
 
-def read_columns(table: Table, meanings: Meanings) -> tuple[dict[str, Column], list[Column]]:
-    """The column of each field, and the other columns."""
+def read_columns(
+    table: Table, meanings: Meanings, elsewhere: list[Row]
+) -> tuple[dict[str, Column], list[Column]]:
+    """The column of each field, and the other columns. A meaning may be for a row `elsewhere`."""
     origins = [row.origin for row in table.body]
     columns = [
         Column(heading, heading, [row.cell(place) for row in table.body], origins)
@@ -26,6 +30,10 @@ def read_columns(table: Table, meanings: Meanings) -> tuple[dict[str, Column], l
     ]
     with at(table.header.origin):
         columns = _relabelled(columns, meanings)
+        headings = [column.heading for column in columns]
+        for heading in meanings.keys() - set(map(folded, headings)):
+            if not any(heading in folded(row.text()) for row in table.remarks + elsewhere):
+                raise unknown("column", heading, headings)
         places = _places(columns)
     _require_whole_rows(table, places)
     fields: dict[str, Column] = {}
@@ -39,26 +47,29 @@ def read_columns(table: Table, meanings: Meanings) -> tuple[dict[str, Column], l
     return fields, others
 
 
-def _relabelled(columns: list[Column], meanings: Meanings) -> list[Column]:
-    """Each column with a heading of its own, and with the label that the user gives it."""
-    seen = {""}
-    for place, column in enumerate(columns):
-        if column.heading in seen:
-            columns[place] = column._replace(heading=f"{column.heading or 'number'} {place + 1}")
-        seen.add(column.heading)
-    places = {folded(column.heading): place for place, column in enumerate(columns)}
+def read_meanings(meanings: Mapping[str, str | None]) -> Meanings:
+    if not isinstance(meanings, Mapping):
+        raise InputError("columns must be a dict, such as {'slot': 'time window'}")
+    labels = {}
     for heading, label in meanings.items():
-        if folded(heading) not in places:
-            raise unknown("column", heading, [column.heading for column in columns])
         label = CARRIED if label is None or folded(label) == CARRIED else str(label)
         if label != CARRIED and meaning(label) not in spellings.FIELDS:
-            choices = [NAMES.get(field, field) for field in NUMBERS]
+            choices = [NAMES.get(field, field) for field in (*NUMBERS, *spellings.FLEET)]
             raise unknown("meaning", label, [*choices, "time window", "id", "name", CARRIED])
-        column = columns[places[folded(heading)]]
         if label != CARRIED and not spellings.unit_in(label):  # the heading's own unit stays
-            label = f"{label} {spellings.unit_in(column.label)}".strip()
-        columns[places[folded(heading)]] = column._replace(label=label)
-    return columns
+            label = f"{label} {spellings.unit_in(heading)}".strip()
+        labels[folded(heading)] = label
+    return labels
+
+
+def _relabelled(columns: list[Column], meanings: Meanings) -> list[Column]:
+    """Each column with a heading of its own, and with the label that the user gives it."""
+    relabelled: dict[str, Column] = {}
+    for place, (heading, label, cells, origins) in enumerate(columns, 1):
+        if not heading or heading in relabelled:
+            heading = f"{heading or 'number'} {place}"
+        relabelled[heading] = Column(heading, meanings.get(folded(heading), label), cells, origins)
+    return list(relabelled.values())
 
 
 def _places(columns: list[Column]) -> dict[str, int]:
@@ -111,13 +122,7 @@ def _require_whole_rows(table: Table, places: dict[str, int]) -> None:
 
 
 def _halves(column: Column, field: str) -> dict[str, Column]:
-    def split(cell: object) -> list[str]:
-        if field != "window":
-            return split_pair(cell, field)
-        if re.fullmatch(spellings.ALWAYS, folded(cell)):
-            return [text_of(cell)] * 2
-        return completed_range(*split_pair(cell, field))
-
+    split = split_window if field == "window" else partial(split_pair, what=field)
     halves = zip(PAIRS[field], zip(*column.read(split), strict=True), strict=True)
     return {part: column._replace(cells=list(cells)) for part, cells in halves}
 
@@ -127,32 +132,31 @@ def _require_fields(fields: dict[str, Column], others: list[Column]) -> None:
     for field in NUMBERS:
         if field in ({"demand"} | halves) - {"ready"} - fields.keys():  # always ready, if absent
             name = NAMES.get(field, field)
-            options = [column_option(column.heading, name) for column in _suspects(others)[:6]]
+            options = [column_option(column.heading, name) for column in _suspects(others)]
             cure = f"; say which does: {' or '.join(options)}" if options else ""
             raise InputError(f"no column gives the {name}{cure}")
 
 
 def _suspects(others: list[Column]) -> list[Column]:
-    """Those with numbers or times, under a heading that says nothing to us."""
-    return [
-        column
-        for column in others
-        if column.label != CARRIED
-        and not meaning(column.label)
-        and not re.search(spellings.HARMLESS, folded(column.label))
-        and any(re.search(spellings.NUMBER_OR_TIME, folded(cell)[:100]) for cell in column.cells)
-    ]
+    """The first few with numbers or times, under a heading that says nothing to us."""
+
+    def is_suspect(column: Column) -> bool:
+        texts = (folded(cell)[:100] for cell in column.cells)
+        if spellings.is_harmless(column.label):
+            return any(re.fullmatch(spellings.CLOCK_RANGE, text) for text in texts)
+        return any(re.search(spellings.NUMBER_OR_TIME, text) for text in texts)
+
+    unknown = (c for c in others if c.label != CARRIED and not meaning(c.label))
+    return list(filter(is_suspect, unknown))[:6]
 
 
 def account_for(others: list[Column], given: set[str]) -> None:
     """Refuse the columns that may be the windows or the service time, and name the rest."""
     absent = [name for field, name in NAMES.items() if field not in given]
-    suspects = _suspects(others)[:6]
-    if absent and suspects:
-        guesses = _guesses(suspects, absent)
-        headings = [column.heading for column in suspects]
+    if absent and (suspects := _suspects(others)):
+        headings, guesses = [column.heading for column in suspects], _guesses(suspects, absent)
         raise InputError(
-            f"no column gives the {' or the '.join(absent)}, and numbers or times stand unread "
+            f"no column gives the {' or '.join(absent)}, and numbers or times stand unread "
             f"under {' and '.join(map(repr, headings))}; say what they mean, as in "
             f"{' '.join(map(column_option, headings, guesses))}, or that they do not matter: "
             f"{' '.join(column_option(heading, CARRIED) for heading in headings)} "
@@ -163,13 +167,11 @@ def account_for(others: list[Column], given: set[str]) -> None:
 
 
 def _guesses(suspects: list[Column], absent: list[str]) -> list[str]:
-    """Only for the example in a refusal: a range is a window, and a lone time is a deadline."""
-    if NAMES["due"] in absent:
-        undated = (re.sub(spellings.DATE, "", folded(cell)) for cell in suspects[0].cells)
-        if any(re.search(spellings.RANGE, text) for text in undated):
-            absent = ["time window", *absent[2:]]
-        elif len(suspects) == 1:
-            absent = absent[1:]
-    elif len(suspects) < len(absent):
-        absent = absent[::-1]
+    """Only for the example in a refusal: a range is a window, and a lone clock time a deadline."""
+    first = " ; ".join(re.sub(spellings.DATE, "", folded(cell)) for cell in suspects[0].cells)
+    if NAMES["due"] in absent and re.search(spellings.RANGE, first):
+        absent = ["time window", *absent[2:]]
+    elif len(suspects) == 1:
+        is_deadline = NAMES["due"] in absent and re.search(spellings.TIME_OF_DAY, first)
+        absent = [NAMES["due"] if is_deadline else absent[-1]]
     return [*absent, *[CARRIED] * len(suspects)]

@@ -6,7 +6,7 @@ import numpy as np
 
 from gapso.files.sites import Matrix, Sites, column_option
 from gapso.files.times import bring_to_one_unit
-from gapso.files.units import HOUR, Speed, Unit, conversion, size_of
+from gapso.files.units import HOUR, METRE, Speed, Unit, conversion, size_of
 from gapso.problem.details import LENGTH_SYMBOLS, TIME_SYMBOLS, Details
 from gapso.problem.errors import InputError, OutOfReachError, SiteError, note, require_number
 from gapso.problem.instance import Instance, euclidean, rounded
@@ -77,6 +77,8 @@ def _require_no_doubts(sites: Sites) -> None:
         "speed": sites.speed or "times" in sites.matrices,
         "service": sites.service.any() or "service" in sites.stated,
         "distances": "distances" in sites.matrices,
+        "due": np.isfinite(sites.due[0]),
+        "mass": sites.units.get("mass") or not sites.units.get("capacity"),
         "time": sites.units.get("time") or not sites.has_windows,
         "length": sites.units.get("length") or sites.degrees or sites.matrices or not sites.speed,
     }
@@ -118,8 +120,8 @@ def close_missing_roads(matrix: Matrix) -> None:
     values[values >= NO_ROAD_FROM] = np.inf
     while NINES.fullmatch(f"{(top := longest()):.12g}"):
         values[values == top] = np.inf
-    stands_alone = 0 < longest(top) <= top / (2 if top == 999 else 10)
-    if stands_alone and (top == 999 or top % 1000 == 0):
+    factor = 2 if top == 999 else 3 if (values == top).sum() > 2 else 10
+    if (top == 999 or top % 1000 == 0) and 0 < longest(top) <= top / factor:
         raise InputError(
             f"{top:.0f} in {matrix.source} may be a road or mean that there is none, as the next "
             f"entry is {longest(top):g}; write inf for no road, or {top:.0f}.001 for a real one"
@@ -159,12 +161,11 @@ def _in(unit: Unit, symbols: dict[float, str]) -> str:
 
 
 def _look_like_degrees(points: np.ndarray) -> bool:
-    """Within the globe's range, huddled far from the origin, and given to several decimals."""
+    """Within the globe's range, and huddled far from the origin: the fewer decimals, the closer."""
     smaller, larger = np.sort(abs(points).max(axis=0))
-    huddled = np.ptp(points, axis=0).max() < larger / 2
-    return bool(
-        smaller <= 90 and 1 < larger <= 180 and huddled and (points.round(1) != points).any()
-    )
+    widest = larger / 2 if (points.round(1) != points).any() else larger / 10
+    is_huddled = (points % 1).any() and np.ptp(points, axis=0).max() < widest
+    return bool(smaller <= 90 and 1 < larger <= 180 and is_huddled)
 
 
 def _doubt_plane(sites: Sites) -> None:
@@ -216,6 +217,8 @@ def _at_speed(sites: Sites, speed: Speed, distance: Matrix) -> Matrix:
             f"the speed {speed.value:g} may be per hour or per {symbol}; "
             f"give --speed {speed.value:g}km/h or --speed {speed.value:g}/{symbol}"
         )
+    if speed.length == METRE and not length and distance.values[0].max() < 200:
+        raise InputError("the distances name no unit, and need not be metres; write (km) or (m)")
     pace = speed.value * conversion(speed.length, distance.unit)
     values = distance.values * conversion(period, unit) / pace
     of = LENGTH_SYMBOLS.get(speed.length or length or 0, "")

@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from gapso.files.columns import read_meanings
 from gapso.files.legs import build_instance
 from gapso.files.sites import Sites
 from gapso.files.sources import read_roads, read_sites
@@ -61,15 +62,14 @@ def load(
     path = _locate(source) if isinstance(source, str | os.PathLike) else None
     if path is None and not hasattr(source, "itertuples"):
         raise InputError(f"expected a name, a path or a DataFrame, not {type(source).__name__}")
-    if not isinstance(columns or {}, Mapping):
-        raise InputError("columns must be a dict, such as {'slot': 'time window'}")
+    meanings = read_meanings(columns or {})
     own_speed = None if speed is None else read_speed(speed)
     origin = source if path else "DataFrame"
     with at(origin):
         if not encoding and not columns and path in instance_files().values():
             sites = deepcopy(_our_sites(path))
         else:
-            sites = read_sites(path or source, encoding, columns or {})
+            sites = read_sites(path or source, encoding, meanings)
     if capacity is not None:  # in the unit of the demands
         sites.capacity, sites.units["capacity"] = capacity, None
     sites.vehicles = sites.vehicles if vehicles is None else vehicles

@@ -13,6 +13,7 @@ from gapso.files.sheets import Row, Sheet
 from gapso.files.sites import Matrix, Sites
 from gapso.files.spellings import MATRIX_DIMENSIONS, NO_ROAD, folded, matrix_kind, meaning, unit_of
 from gapso.files.times import read_clock, unit_of_clocks
+from gapso.files.units import HOUR, Unit
 from gapso.problem.errors import InputError, at, note
 from gapso.problem.instance import MAX_CUSTOMERS
 
@@ -62,9 +63,11 @@ def read_matrices(sheet: Sheet, kind: str, sites: Sites) -> dict[str, Matrix]:
     matrices = {}
     for name, square in squares.items():
         texts = [headings[name], *reversed(captions[:-1])]
-        units = [unit_of(text, MATRIX_DIMENSIONS[name]) for text in texts]
+        units: list[Unit] = [unit_of(text, MATRIX_DIMENSIONS[name]) for text in texts]
+        units += [m[0] for text in texts if (m := re.search(spellings.OTHER_UNIT, folded(text)))]
         if name == "times":
-            units.insert(0, unit_of_clocks(" ".join(texts), cells))
+            cure = "write hh:mm or mm:ss in the matrix's corner"
+            units.insert(0, unit_of_clocks(" ".join(texts), cells, 3 * HOUR, cure))
         values, unit = _arranged(square, sites, sheet.in_memory), next(filter(None, units), None)
         matrices[name] = Matrix(values, f"the sheet {sheet.title!r}", unit, sheet.in_memory)
     return matrices
@@ -212,12 +215,13 @@ def _read_links(
         values[start, end] = given
         if not np.array_equal(values[start, end], given, equal_nan=True):
             raise InputError(f"a road is listed twice, with different {name}")
-        if np.isnan(values[end, start][start != end]).all():  # none is listed both ways
-            values[end, start] = given
+        has_directions = re.search(spellings.ONE_WAY, folded(header.text()))
+        if not has_directions and np.isnan(values[end, start][start != end]).all():
+            values[end, start] = given  # none is listed both ways, so each serves both
         for first, second in np.argwhere(np.isnan(values.T) & ~np.isnan(values))[:1]:
             raise InputError(
-                f"some roads are listed both ways, but not that from {names[first]!r} to "
-                f"{names[second]!r}; list its way back too, with inf if it is one-way"
+                f"only some roads go both ways, so list the way back from {names[second]!r} to "
+                f"{names[first]!r} too, with inf if there is none"
             )
         squares[name] = Square(values, names, names)
     return squares, {name: text_of(header.cell(column)) for name, column in kinds.items()}

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from gapso.files.legs import great_circle
+from gapso.files.matrices import TOO_LARGE
 from gapso.files.sheets import Sheet, from_array
 from gapso.files.sites import Sites
 from gapso.problem.errors import InputError
+from gapso.problem.instance import MAX_CUSTOMERS
 
 FARTHEST_ROAD = 5.0  # km, from a site to its waypoint
 SLACK = 0.02  # km, for coordinates that were rounded
@@ -22,6 +24,8 @@ def from_json(text: str, sites: Sites) -> list[Sheet]:
         raise InputError(f"this is not valid JSON ({error}); is it cut off?") from None
     answer = document if isinstance(document, dict) else {"": document}
     matrices = {key: rows for key, rows in answer.items() if _is_matrix(rows)}
+    if any(len(row) > MAX_CUSTOMERS + 2 for rows in matrices.values() for row in rows):
+        raise InputError(TOO_LARGE)
     if not matrices and (fault := answer.get("message") or answer.get("error")):
         raise InputError(f"the routing service answered with an error: {str(fault)[:200]}")
     if not answer.keys() & {"code", "sources"}:

@@ -5,14 +5,22 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from gapso.files.cells import decimal_mark, text_of
+from gapso.files.cells import decimal_mark, identifier, text_of
 from gapso.files.columns import NUMBERS, Meanings, account_for, read_columns
 from gapso.files.layout import find_table
 from gapso.files.matrices import announced, is_entry, read_matrices
 from gapso.files.services import from_json
 from gapso.files.sheets import HEAD, Sheet, from_array, from_frame, from_text, from_workbook
 from gapso.files.sites import Matrix, Sites
-from gapso.files.spellings import FLEET, MATRIX_DIMENSIONS, NO_WINDOWS, folded, meaning, unit_of
+from gapso.files.spellings import (
+    ABOUT_TIME,
+    FLEET,
+    MATRIX_DIMENSIONS,
+    NO_WINDOWS,
+    folded,
+    meaning,
+    unit_of,
+)
 from gapso.files.statements import read_statements, state
 from gapso.files.table import make_sites
 from gapso.files.text import JSON, decode_lines, read_bytes, refuse_foreign_text
@@ -44,15 +52,16 @@ def read_sites(source: Any, encoding: str | None, meanings: Meanings) -> Sites:
         return read_vrplib(lines)
     sheets = sheets or [from_text(lines)]
     table = find_table(sheets)
-    columns, others = read_columns(table, meanings)
+    annexes = [sheet for sheet in sheets if sheet is not table.sheet]
+    columns, others = read_columns(table, meanings, [row for s in annexes for row in s.head])
     numbers = [cell for field in NUMBERS if field in columns for cell in columns[field].cells]
     mark = decimal_mark(numbers, table.sheet.decimal_mark)
     sites = make_sites(columns, mark)
     sites.other_columns = {c.heading: [c.cells[place] for place in sites.places] for c in others}
 
-    read_statements(table.remarks, sites, mark)
-    for sheet in _take_matrices([s for s in sheets if s is not table.sheet], sites, sites.matrices):
-        _read_other(sheet, sites, mark)
+    read_statements(table.remarks, sites, meanings, mark)
+    for sheet in _take_matrices(annexes, sites, sites.matrices):
+        _read_other(sheet, sites, meanings, mark)
     for column in (columns[field] for field in FLEET if field in columns):
         for origin, cell in zip(column.origins, column.cells, strict=True):
             with at(origin):
@@ -101,12 +110,22 @@ def _take_matrices(sheets: list[Sheet], sites: Sites, found: dict[str, Matrix]) 
     return others
 
 
-def _read_other(sheet: Sheet, sites: Sites, mark: str | None) -> None:
-    """A sheet of parameters is read. Any other is named."""
+def _read_other(sheet: Sheet, sites: Sites, meanings: Meanings, mark: str | None) -> None:
+    """A sheet of parameters is read. Any other is named, or refused if it may matter."""
     rows = [row._replace(origin=f"sheet {sheet.title!r}, {row.origin}") for row in sheet.head]
-    names = (re.split(r"[:=：\d]", text_of(cell))[0] for row in rows for cell in row.cells[:20])
-    if len(rows) < HEAD and {*FLEET, "service"} & set(map(meaning, names)):
-        return read_statements(rows, sites, mark)
+    texts = [folded(identifier(cell)) for row in rows for cell in row.cells[:20]]
+    names = {re.split(r"[:=\d]", text)[0].strip() for text in texts}
+    fields = {meaning(meanings.get(name, name)) for name in names}
+    first_customers = (map(folded, keys[1:10]) for keys in (sites.ids, sites.labels))
+    lists_sites = not fields & {*FLEET} and any({*keys} <= {*texts} for keys in first_customers)
+    if lists_sites and (fields & {"due", "window", "service"} or re.search(ABOUT_TIME, str(names))):
+        if not {"due", "service"} <= {*sites.columns, *sites.stated}:
+            raise InputError(
+                f"the sheet {sheet.title!r} may give the sites' windows or service times; "
+                "move its columns to the table of sites, or hide it"
+            )
+    elif len(rows) < HEAD and fields & {*FLEET, "service"}:
+        return read_statements(rows, sites, meanings, mark)
     note(f"the sheet {sheet.title!r} is not read")
     with suppress(InputError):  # if it does not fit the sites, it is something else
         read_matrices(sheet, "distances", sites)

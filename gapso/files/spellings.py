@@ -69,26 +69,43 @@ COUNT = "number|count|quantity|数量"  # beside a capacity, the size of the fle
 
 # Patterns for words within a text, which is in lower case and without accents.
 DEPOT = "(?<![a-z])(depot|warehouse|hub)(?![a-z])|(配送|物流)中心|仓库|车场"
+ONE_WAY = r"(one|two|both).?way|direct(ion|ed)|[单双方]向"
 DELIVERY = f"{_WHO}s?|deliver(y|ies)|no|false|0"
 YES = "true|yes|x|1"
 NO_ROAD = r"\+?(inf|infinity|∞)|null|none"
 SITE_PREFIX = rf"\b({_WHO}|[cnpv])[\s_#.-]*(?=\d+\b)"  # "Customer 7" and "C7" are site 7
 TIME_OF_DAY = r"\d ?(:\d\d|h(?![a-z])|[ap]\.?m\b|uhr|[点时])"
-ALWAYS = r"|[-–—]|any ?(time)?|none|\+?inf"  # in place of a window, or of one of its ends
+ALWAYS = r"|[-–—]|any ?(time)?|all day|none|\+?inf"  # in place of a window, or of one of its ends
 DATE = r"\d+([-/.])\d+\1\d+|\d+年\d+月\d+"
-RANGE = r"\d[ a-z.]*([-–—~]|to|bis) ?\d|^[\[(]"
-NUMBER_OR_TIME = rf"^\W*([^\W\d]+\W+)?\d[\W\d]*([^\W\d]+[\W\d]*)?$|{TIME_OF_DAY}|\d ?min"
-HARMLESS = (  # headings over numbers that are neither a window nor a service time
-    "ad+ress|street|stra(ss|ß)e|house|post(al|.?code)|zip|plz|city|town|phone|mobile|mail|contact|note|remark"
-    "|comment|invoice|account|price|revenue|created|changed|updated|地址|电话|邮编|备注"
-    r"|^(tel|fax|sku|order$)|(^|[\W_])(id|no|nr|number|code|ref|reference|name)\W*$"
+RANGE = r"\d[ a-z.]*([-–—~]|to|bis) ?\d|[\[(]\d"
+CLOCK_RANGE = r"\d\d?:\d\d ?[-–—~] ?\d\d?:\d\d"
+NUMBER_OR_TIME = (
+    rf"^\W*([^\W\d]+\W+)?\d[\W\d]*([^\W\d]+[\W\d]*)?$|{TIME_OF_DAY}|\d ?min|^pt\d"
+    r"|^[ap]m$|\b(hours?|minutes|morning|(after)?noon|evening)\b|[上下]午"
+)
+PER_LOAD = (
+    r"(/|\bper |每)(?! ?(stop|visit|customer|site|deliver|drop|min|sec|[hs]\b|hour|[点站分秒小时]))"
+)
+ABOUT_TIME = r"time(?!stamp)|window|slot|hours|minutes|\bmins?\b|duration|deadline|zeit|时[间长]"
+TIMESTAMP = "created|changed|updated|exported|printed"
+HARMLESS = (  # names of numbers that have no bearing on the routes
+    r"ad+ress|street|stra(ss|ß)e|\bhouse|post(al|.?code)|zip|plz|\bcity|town|phone|telefon|mobile"
+    "|mail|contact|note|remark|comment|invoice|account|price|revenue|nummer|地址|电话|邮编|备注"
+    f"|{TIMESTAMP}"
+    r"|^(tel|fax|sku|order.?(no|id)?$)|(^|[\W_])(id|no|nr|number|code|ref|reference|name)\W*$"
+)
+HARMLESS_ABOVE = (  # and above or below the table
+    r"\b(dated?|day|week|month|year|page|version|report|instance|problem|total|sum|count|rows"
+    r"|records|customers|sites|stops|nodes|depot|best|optimum|seed)\b|日期|合计"
 )
 MENTIONS = {  # what a title may be about, though it has no form that we read
-    "vehicles": r"\d ?(vehicles|trucks|vans|辆)|\b(vehicles|trucks|vans|fleet)\D{0,15}[:=] ?\d",
+    "vehicles": r"\d ?((vehicle|truck|van)s?\b|辆)|\b(vehicles|trucks|vans|fleet)\D{0,15}[:=] ?\d",
     "speed": r"\bspeed\D{0,20}\d|\d ?(km/?h|km?ph|mph)",
     "service": r"\b(service|unloading) (time|takes)\D{0,20}\d|\d ?min\w* (per|at each|each)",
+    "due": r"(open|clos|hours|shift|window|return|back|leave|depart)\D{0,20}\d\d?(:\d\d| ?[ap]m)",
     "time": r"\bin (hours|seconds)\b|单位\W*(小时|秒)",
     "length": r"\bin (miles|met(re|er)s)\b|单位\W*米",
+    "mass": r"\bin (grams|tons|tonnes|pounds|lbs)\b|单位\W*吨",
 }
 NO_WINDOWS = r"\bwindows?\W+(none|no)\b|\bno (time )?windows\b"
 TOTALS = "((sub|grand )?totals?|summe?|合计|总计):?"
@@ -119,6 +136,7 @@ UNITS = {  # in minutes, kilometres and kilograms
         "lbs?": 0.45359237,
     },
 }
+OTHER_UNIT = r"(?<=[(\[])[a-z]{2,3}(?=[)\]])|\b(feet|ft|yards?|yd|ms|milliseconds?)\b"
 ANY_UNIT = "|".join(pattern for units in UNITS.values() for pattern in units) + "|km?ph|kmh|mph"
 SPEED = rf"\d ?(km?ph|kmh|mph|({ANY_UNIT})(/| per )({ANY_UNIT}))"
 
@@ -169,6 +187,12 @@ def _squeezed(text: str) -> str:
 
 def _fitting(text: str, spellings: dict[str, str]) -> str | None:
     return next((key for key, pattern in spellings.items() if re.fullmatch(pattern, text)), None)
+
+
+def is_harmless(name: str) -> bool:
+    """An address is, but not the "time at address"."""
+    text = folded(name)
+    return bool(re.search(TIMESTAMP if re.search(ABOUT_TIME, text) else HARMLESS, text))
 
 
 def unit_of(text: object, dimension: str) -> float | None:

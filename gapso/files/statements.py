@@ -6,9 +6,10 @@ from itertools import takewhile
 
 from gapso.files import spellings
 from gapso.files.cells import EITHER_WAY, is_number, read_number, require_calculated, text_of
+from gapso.files.columns import CARRIED, Meanings
 from gapso.files.sheets import Row
-from gapso.files.sites import Sites
-from gapso.files.spellings import FLEET, folded, meaning, unit_of
+from gapso.files.sites import Sites, column_option
+from gapso.files.spellings import FLEET, PER_LOAD, folded, meaning, unit_of
 from gapso.files.units import UNIT, Speed, stated_unit
 from gapso.problem.errors import InputError, at, note
 
@@ -18,31 +19,64 @@ LAST_WORD = r" ?\(?[a-z]+\)?(?=$|[,;])"  # "30 pallets"
 STATEMENT = re.compile(rf"(?P<name>{NAME})(?P<value>{NUMBER})(?P<unit>{LAST_WORD}|{UNIT})")
 
 
-def read_statements(rows: list[Row], sites: Sites, mark: str | None) -> None:
+def read_statements(rows: list[Row], sites: Sites, meanings: Meanings, mark: str | None) -> None:
     """Take what the rows state. The rest is a title, or a doubt if it may state something too."""
-    fields = FLEET if "service" in sites.columns else (*FLEET, "service")
     for row in _as_lines(rows):
-        rest = line = " ".join(filter(None, map(_spelt_out, row.cells)))[:500]
+        line = " ".join(filter(None, map(_spelt_out, row.cells)))[:500]
         with at(row.origin):
-            if any(meaning(cell) in fields for cell in row.cells):
-                require_calculated(row.cells)
-            for match in [] if row.is_comment() else STATEMENT.finditer(line):
-                before, name = "", match["name"].rstrip(" :=;,为")
-                if not meaning(name):  # "times in hours; capacity 50"
-                    before, _, name = name.replace("; ", ", ").rpartition(", ")
-                if meaning(name) in spellings.NOT_MODELLED:
-                    raise InputError(f"gapso does not model {meaning(name)}")
-                if meaning(name) in fields:
-                    state(sites, f"{name} ({match['unit'].strip(' ()')})", match["value"], mark)
-                    rest = rest.replace(match[0], before, 1)
+            rest = line if row.is_comment() else _take_statements(line, row, sites, meanings, mark)
         for field, mention in spellings.MENTIONS.items():
             if re.search(mention, rest) and not row.is_comment():
                 sites.doubts[field] = (
                     f"{row.origin}: {line[:60]!r} is not understood; write 'vehicles: 3' or 'speed:"
-                    " 40 km/h', put a unit in its column's heading, or begin a title with '# '"
+                    " 40 km/h', put units and hours in the table, or begin a title with '# '"
                 )
-        if re.search(r"(?<![a-z\d_-])\d", re.sub(spellings.DATE, "", rest)):  # but not R101
+        if re.search(r"(?<![a-z\d_-])\d", rest):  # but not R101
             note(f"{row.origin} is taken for a title, in whole or in part ({line[:60]!r})")
+
+
+def _take_statements(
+    line: str, row: Row, sites: Sites, meanings: Meanings, mark: str | None
+) -> str:
+    """State each name and number in a line, and return the rest of it."""
+    fields = FLEET if "service" in sites.columns else (*FLEET, "service")
+    if any(meaning(cell) in fields for cell in row.cells):
+        require_calculated(row.cells)
+    rest = line = re.sub(spellings.DATE, "", line)
+    for match in STATEMENT.finditer(line):
+        before, name = "", match["name"].rstrip(" :=;,为")
+        if not meaning(name):  # "times in hours; capacity 50"
+            before, _, name = name.replace("; ", ", ").rpartition(", ")
+        label, after = meanings.get(name, name), line[match.end() :]
+        if meaning(label) in spellings.NOT_MODELLED:
+            without = column_option(name, CARRIED)
+            raise InputError(f"gapso does not model {meaning(label)}; to go on, give {without}")
+        if meaning(label) in fields:
+            is_rate = meaning(label) == "service" and re.search(
+                PER_LOAD, match["unit"] + after[:20]
+            )
+            if is_rate or re.match(r" ?[-x×*/ ] ?[\d.]+ ?($|[\d;,])", after):
+                raise InputError(f"the {meaning(label)} must be one number, not {line[:60]!r}")
+            state(sites, f"{label} ({match['unit'].strip(' ()')})", match["value"], mark)
+        elif label != CARRIED:
+            is_setting = name in map(folded, row.cells) or re.search("[:=] ?$", match["name"])
+            is_year_or_code = re.fullmatch(r"20[2-4]\d", match["value"]) or re.match(
+                r"[-/\w]", after
+            )
+            if is_setting and not is_year_or_code and not _is_harmless(name):
+                raise InputError(
+                    f"{name!r} is not known; say what it means, as in "
+                    f"{column_option(name, 'vehicles')} (or capacity, speed, service time), "
+                    f"or that it does not matter: {column_option(name, CARRIED)}"
+                )
+            continue
+        rest = rest.replace(match[0], before, 1)
+    return rest
+
+
+def _is_harmless(name: str) -> bool:
+    is_known = meaning(name) or spellings.is_harmless(name)
+    return bool(is_known or re.search(spellings.HARMLESS_ABOVE, name))
 
 
 def _spelt_out(cell: object) -> str:

@@ -6,9 +6,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from gapso.files.cells import numeral_of, read_date, read_number, text_of
+from gapso.files.cells import is_number, numeral_of, read_date, read_number, split_pair, text_of
 from gapso.files.sites import Column, Sites
-from gapso.files.spellings import ALWAYS, TIME_OF_DAY, UNITS, folded, unit_of
+from gapso.files.spellings import ALWAYS, PER_LOAD, TIME_OF_DAY, UNITS, folded, unit_of
 from gapso.files.units import DAY, HOUR, MINUTE, SECOND, conversion, size_of, stated_unit
 from gapso.problem.details import TIME_SYMBOLS
 from gapso.problem.errors import InputError
@@ -17,6 +17,7 @@ CLOCK = re.compile(  # 08:30, 8:30:15, 8h30, 8h, 8 pm, 8.30 p.m.
     r"(?P<h>\d\d?)(?:(?:[:h点]|\.(?=\d\d ?[apu]))(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:\.\d+)?))?分?)?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?|(?P<word>h|uhr|点))?"
 )
+SHARED_ENDINGS = {"p": ("pm", "am"), "a": ("am", "pm"), "h": ("uhr",), "uhr": ("uhr",)}
 DURATION = re.compile(rf"(\d[\d.,]*) ?({'|'.join(UNITS['time'])})\.?")  # 30 minutes
 CLOCK_FORMAT, STOPWATCH_FORMAT = r"\bhh?[:.]?mm", r"(?<![:a-z])(mm?|min):(ss|sec)"
 NO_DATE = datetime.date(1900, 1, 1)  # what pandas and strptime give a bare time
@@ -24,9 +25,13 @@ MAC_EPOCH = datetime.date(1904, 1, 1)  # from which some workbooks count
 # Numbers without a unit take their neighbour's only within these limits, beyond which another
 # unit would make as much sense. They bound the last closing time, and the median visit.
 SENSIBLE: dict[str, dict[float, tuple[float, float]]] = {
-    "due": {HOUR: (1.01, 48), MINUTE: (48.01, 7 * DAY), SECOND: (1441, np.inf)},
+    "due": {DAY: (0, 1), HOUR: (1.01, 48), MINUTE: (48.01, 7 * DAY), SECOND: (1441, np.inf)},
     "service": {HOUR: (0, 1), MINUTE: (1, 240), SECOND: (120, np.inf)},
 }
+
+
+def _clock_form(cell: object) -> re.Match | None:
+    return CLOCK.fullmatch(numeral_of(cell).lower().removeprefix("0 days ").replace("noon", "12pm"))
 
 
 def read_clock(cell: object, day: datetime.date | None = None) -> float | None:
@@ -35,7 +40,7 @@ def read_clock(cell: object, day: datetime.date | None = None) -> float | None:
         return cell.total_seconds() / 60
     if day and (moment := read_date(cell)):
         return DAY * (moment.date() - day).days + (read_clock(moment.time()) or 0)
-    match = CLOCK.fullmatch(numeral_of(cell).lower().removeprefix("0 days "))
+    match = _clock_form(cell)
     if not match or not (match["m"] or match["half"] or match["word"]):
         return None
     hours, minutes, seconds = (float(match[part] or 0) for part in "hms")
@@ -46,15 +51,21 @@ def read_clock(cell: object, day: datetime.date | None = None) -> float | None:
     return hours * HOUR + minutes + seconds / 60
 
 
-def completed_range(opens: str, closes: str) -> list[str]:
+def split_window(cell: object) -> list[str]:
     """In "1:00-3:00 pm" both ends are in the afternoon, and in "11-1 pm" only the second."""
-    if (match := CLOCK.fullmatch(closes.lower())) and match["half"]:
-        for half in ("pm", "am") if match["half"] == "p" else ("am", "pm"):
-            start, end = read_clock(opens + half), read_clock(closes)
-            if start is not None and end == 0:
-                raise InputError(f"{opens}-{closes} may end at noon or at midnight; use 24 hours")
-            if start is not None and start <= (end or 0):
-                return [opens + half, closes]
+    if re.fullmatch(ALWAYS, text := folded(cell)):
+        return [text, text]
+    if len(re.findall(TIME_OF_DAY, text)) > 2 and re.search(r"[;,&/]|and|or", text):
+        raise InputError(f"gapso does not model several windows for a customer: {text[:40]!r}")
+    opens, closes = split_pair(cell, "window")
+    form, end = _clock_form(closes), read_clock(closes)
+    endings = SHARED_ENDINGS.get(form["half"] or form["word"], ()) if form else ()
+    for ending in endings:
+        start = read_clock(opens + ending)
+        if start is not None and end == 0:
+            raise InputError(f"{text} may end at noon or at midnight; use 24 hours")
+        if start is not None and start <= (end or 0):
+            return [opens + ending, closes]
     return [opens, closes]
 
 
@@ -63,40 +74,49 @@ def read_windows(sites: Sites, mark: str | None) -> None:
     ends = {end: sites.columns[end] for end in ("ready", "due") if end in sites.columns}
     cells = [c for end in ends.values() for c in end.cells if not re.fullmatch(ALWAYS, folded(c))]
     labels, day = [column.label for column in ends.values()], _first_day(cells)
+    if form := re.search(rf"\([ap]\.?m\.?\)|{STOPWATCH_FORMAT}", folded(" ".join(labels))):
+        raise InputError(f"windows under {form[0]!r} are not read; write them like 14:30")
     unit = stated_unit(labels[0], "time", labels[-1])
     clocks = {text_of(cell): read_clock(cell, day) for cell in cells}
     clocks |= _digits_as_clock(cells, ends["due"], " ".join(labels), mark)
     sites.clock = any(minutes is not None for minutes in clocks.values())
     sites.units["time"] = MINUTE if sites.clock else unit
     sites.first_day = day if day and day > MAC_EPOCH else None
-    has_halves = any(re.search(r"[ap]\.? ?m", text.lower()) for text in clocks)
-    last = max(minutes or 0 for minutes in [0, *clocks.values()])
+    doubtful = _maybe_afternoon(clocks)
     for end, column in ends.items():
-        times, factor = (
-            getattr(sites, end),
-            conversion(unit_of(column.label, "time"), size_of(unit)),
-        )
-        for site, cell in enumerate(column.cells):
-            text, what = text_of(cell), f"{column.origins[site]}: the {end} time"
-            if text not in clocks and (text or site == 0):  # only the depot's may be empty
-                continue
-            if (minutes := clocks.get(text)) is None:
-                times[site] = _plain_time(cell, what, mark, sites.clock) * factor
-            elif has_halves and re.fullmatch(r"([1-9]|1[01]):\d\d", text) and minutes + 720 <= last:
-                raise InputError(f"{what} {text} may be am or pm; write which")
-            else:
+        times = sites.ready if end == "ready" else sites.due
+        factor = conversion(unit_of(column.label, "time"), size_of(unit))
+        for site, text in enumerate(map(text_of, column.cells)):
+            what = f"{column.origins[site]}: the {end} time"
+            if text in doubtful and site > 0:
+                raise InputError(f"{what} {text} may be am or pm; write which, or use 24 hours")
+            if not text and site > 0:
+                raise InputError(f"{what} is missing; if any time will do, write 'any'")
+            if (minutes := clocks.get(text)) is not None:
                 times[site] = minutes
+            elif text in clocks:
+                times[site] = _plain_time(column.cells[site], what, mark, sites.clock) * factor
     if sites.clock:
         sites.due[(sites.due == 0) & (sites.ready > 0)] = DAY  # open until midnight
 
 
+def _maybe_afternoon(clocks: dict[str, float | None]) -> set[str]:
+    """The times like 3:00 in a file that has am and pm, or shows no sign of the 24-hour clock."""
+    times = {text: minutes for text, minutes in clocks.items() if minutes is not None}
+    last = max(times.values(), default=0)
+    bare = {text for text in times if re.fullmatch(r"([1-9]|1[01]):\d\d", text)}
+    if re.search(r"[ap]\.? ?m", " ".join(times).lower()):
+        return {text for text in bare if times[text] + 12 * HOUR <= last}
+    is_24_hours = last >= 13 * HOUR or any(text.startswith("0") for text in times)
+    return set() if is_24_hours else {text for text in bare if times[text] < 5 * HOUR}
+
+
 def _plain_time(cell: object, what: str, mark: str | None, among_clock_times: bool) -> float:
-    if re.search(TIME_OF_DAY, folded(cell)):
+    if re.search(TIME_OF_DAY, folded(cell)) or (among_clock_times and not is_number(cell)):
         raise InputError(f"{what} {text_of(cell)[:40]!r} must read like 08:30 or 2026-05-04 08:30")
-    number = read_number(cell, what, mark)
     if among_clock_times:
         raise InputError(f"{what} {text_of(cell)} is a number among clock times")
-    return number
+    return read_number(cell, what, mark)
 
 
 def _digits_as_clock(cells: list[object], due: Column, labels: str, mark: str | None) -> dict:
@@ -146,21 +166,35 @@ def _first_day(cells: list[object]) -> datetime.date | None:
     return min(days)
 
 
-def unit_of_clocks(label: str, cells: list[object]) -> float | None:
-    """The unit in which `read_clock` gives durations: minutes, but seconds under "mm:ss"."""
-    timed = [cell for cell in cells if read_clock(cell) is not None]
+def unit_of_clocks(label: str, cells: list[object], usual: float, cure: str) -> float | None:
+    """The unit in which `read_clock` gives durations: minutes, but seconds under "mm:ss".
+
+    5:30 is in hours and minutes only if the label says so, or if most are `usual` minutes at most.
+    """
+    timed = {cell: minutes for cell in cells if (minutes := read_clock(cell))}
     # A workbook makes five and a half hours of 05:30, whatever the heading says.
-    as_hours = any(str(cell).count(":") == 1 or (read_clock(cell) or 0) >= HOUR for cell in timed)
-    if as_hours and re.search(STOPWATCH_FORMAT, folded(label)):
-        return SECOND
+    either_way = {
+        c: m for c, m in timed.items() if not re.search(r"h|:.*:", c if type(c) is str else "")
+    }
+    longest = max(either_way.values(), default=0)
+    if re.search(STOPWATCH_FORMAT, folded(label)):
+        if longest >= HOUR or any(type(cell) is str for cell in either_way):
+            return SECOND
+    elif longest and unit_of(label, "time") != HOUR and not re.search(CLOCK_FORMAT, folded(label)):
+        in_minutes = longest >= HOUR and unit_of(label, "time")
+        if in_minutes or longest > 3 * usual or np.median([*either_way.values()]) > usual:
+            raise InputError(f"the times may be hours and minutes, or minutes and seconds; {cure}")
     return MINUTE if timed else None
 
 
 def read_service(sites: Sites, mark: str | None) -> None:
     """Set the service times of `sites`, in the unit of their own column."""
     column = sites.columns["service"]
+    if re.search(PER_LOAD, folded(column.label)):
+        raise InputError(f"{column.heading!r}: give the time that each whole visit takes")
     heading_unit = stated_unit(column.label, "time")
-    cell_unit = unit_of_clocks(column.label, column.cells)
+    cure = f"give {column.cure('mm:ss')} or {column.cure('hh:mm')}"
+    cell_unit = unit_of_clocks(column.label, column.cells, HOUR, cure)
     if not cell_unit and any(DURATION.fullmatch(folded(cell)) for cell in column.cells):
         cell_unit = MINUTE
     sites.units["service"] = cell_unit or heading_unit
@@ -171,17 +205,12 @@ def read_service(sites: Sites, mark: str | None) -> None:
             return read_number(duration[1], what, mark) * factor
         if (minutes := read_clock(cell)) is not None:
             return minutes
-        return read_number(cell, what, mark) * conversion(size_of(heading_unit), cell_unit)
+        number = read_number(cell, what, mark)
+        if number and cell_unit and not size_of(heading_unit):
+            raise InputError(f"{what} {number:g} has no unit; give {column.cure('min')} or (h)")
+        return number * conversion(size_of(heading_unit), cell_unit)
 
     sites.service = np.array(column.read(read))
-    is_stated = heading_unit == HOUR or re.search("mm|:s", folded(column.label))
-    if not is_stated and any(
-        re.fullmatch(r"(0?[3-9]|[1-5]\d):\d\d.*", str(c)) for c in column.cells
-    ):
-        raise InputError(
-            "the service times may be hours and minutes, or minutes and seconds; "
-            f"give {column.cure('mm:ss')} or {column.cure('hh:mm')}"
-        )
 
 
 def bring_to_one_unit(sites: Sites, travel_unit: float | None) -> None:
@@ -192,7 +221,10 @@ def bring_to_one_unit(sites: Sites, travel_unit: float | None) -> None:
     elif unit is None and (unit := size_of(service_unit) or travel_unit):
         _require_sensible(sites, "due", sites.due[np.isfinite(sites.due)].max(), unit)
     if service_unit is None and sites.service.any() and isinstance(unit, float):
-        _require_sensible(sites, "service", np.median(sites.service[sites.service > 0]), unit)
+        visits = sites.service[sites.service > 0]
+        _require_sensible(sites, "service", np.median(visits), unit)
+        if unit == MINUTE and (visits % 1).any() and visits.max() < 3:
+            _require_sensible(sites, "service", (visits % 1).max(), unit)  # 1.5 may be hours
     cure = sites.cure("due", "h") if isinstance(unit, str) else sites.cure("service", "min")
     sites.service = sites.service * conversion(service_unit, unit, f"name it as in {cure}")
     sites.units["time"] = unit
@@ -203,6 +235,6 @@ def _require_sensible(sites: Sites, field: str, value: float, unit: float) -> No
     if unit not in sensible:
         cures = (sites.cure(field, TIME_SYMBOLS[size]) for size in [*sensible[:1], unit])
         raise InputError(
-            f"the {field} times name no unit, and {value:g} need not be in {TIME_SYMBOLS[unit]}; "
+            f"the {field} times name no unit, and need not be in {TIME_SYMBOLS[unit]}; "
             f"give {' or '.join(cures)}"
         )

@@ -7,9 +7,10 @@ from gapso.files.spellings import ANY_UNIT, folded, meaning, unit_of
 from gapso.problem.errors import InputError
 
 SECOND, MINUTE, HOUR, DAY = 1 / 60, 1.0, 60.0, 1440.0
+METRE = 0.001
 Unit = float | str | None  # its size; its name, if we do not know it; None, if none is stated
 UNIT = rf"(?:(?:[ /(每]|per)*(?:{ANY_UNIT})(?![a-z])\)?)*"  # after a number
-SYMBOL = r"[a-z](_?i)?|\W*"  # as in "demand (q)"
+SYMBOL = r"(?!l$)[a-z](_?i)?|\W*"  # as in "demand (q)"; l is a litre
 
 
 class Speed(NamedTuple):

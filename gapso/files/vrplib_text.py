@@ -170,6 +170,8 @@ def _matrix(section: Lines, layout: str, size: int) -> np.ndarray:
         cells = cells.T if layout.startswith("UPPER") else cells
     rows = [np.empty(0)]
     for number, line in section[1:]:
+        if len(line) > 100 * size**2:
+            raise InputError(f"line {number}: far more than the matrix's {cells.sum()} entries")
         try:
             rows.append(np.array(re.sub("null|none|∞", "inf", line.lower()).split(), float))
         except ValueError as error:

@@ -155,15 +155,15 @@ def test_one_service_time_for_all():
 
 
 UNREAD = {
-    "'driver break 30'": "driver break,30\n" + BASE,
+    "'week 30'": "week,30\n" + BASE,
     "ignoring the columns 'number 8'": "capacity,30\n"
     + reshaped(HEADER + ",", "{},{},{},{},{},{},{},9"),
     "'# speed: 40'": "# speed: 40\n" + BASE,
     "'service time 10'": "service time,10\n" + BASE,
     "the sheet 'Tolls' is not read": workbook(BASE, Tolls="0,1\n1,0"),
     "the sheet 'Sheet2' is not read": workbook(BASE, "0,1\n1,0"),
-    "sheet 'Data', row 2": workbook(BASE, Data="capacity,30\nshift,480"),
-    "sheet 'Fleet', row 2": workbook(TABLE, Fleet="capacity,shift\n30,480"),
+    "sheet 'Data', row 2": workbook(BASE, Data="capacity,30\nprice,480"),
+    "sheet 'Fleet', row 2": workbook(TABLE, Fleet="capacity,price\n30,480"),
 }
 
 

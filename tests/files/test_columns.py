@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 from helpers import brute_force, refusal
-from samples import ROADS, noted, with_columns
+from samples import ROADS, noted, saved, with_columns, workbook
 
 ISO = (ROADS / "iso_windows.csv").read_text()
 
@@ -27,6 +27,10 @@ ISO = (ROADS / "iso_windows.csv").read_text()
             '"Halt=service time"',
         ),
         (with_columns("Floor", "", "3", "1"), '"Floor=none"'),
+        (with_columns("time at address", "", "10", "15"), '"time at address=service time"'),
+        (with_columns("notes", "", "9:00-10:00", ""), '"notes=time window"'),
+        (with_columns("When", "", "morning", "afternoon"), '"When=none"'),
+        ("Fahrzeuge,1\n" + with_columns("due", *["99"] * 3), '"fahrzeuge=vehicles"'),
     ],
 )
 def test_unread_numbers_and_times_are_refused_with_the_option(table, option):
@@ -102,3 +106,37 @@ def test_a_heading_for_the_window_given_twice_is_its_two_ends():
 
 def test_a_visit_with_nothing_to_deliver():
     assert round(brute_force(noted(ROADS / "zero_demand.csv")[0]), 2) == 34.14
+
+
+PLAIN = with_columns("name", "Depot", "Mill", "Inn")
+
+
+def test_a_statement_takes_a_meaning_too():
+    table = "Fahrzeuge,1\nKosten: 3\nWeek: 12\n" + PLAIN
+    assert noted(table, columns={"Fahrzeuge": "vehicles", "Kosten": None})[0].vehicles == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("Opening hours 8:00-17:00", "is not understood"),
+        ("Only 1 van", "is not understood"),
+        ("vehicles 2 x 9", "must be one number"),
+        ("service: 2 min per pallet", "must be one number"),
+        ("Shift length: 8 h", "'shift length' is not known"),
+    ],
+)
+def test_a_title_that_may_change_the_routes(line, cause):
+    assert cause in refusal(noted, f"{line}\n{PLAIN}")
+    assert "taken for a title" in noted(f"# {line}\n{PLAIN}")[1]
+
+
+@pytest.mark.parametrize("heading", ["slot", "time window", "service time"])
+def test_a_second_sheet_about_the_sites(heading):
+    book = workbook(PLAIN, more=f"name,{heading}\nMill,9\nInn,10")
+    assert "'more' may give the sites' windows or service times" in refusal(noted, book)
+
+
+def test_roads_that_are_marked_as_one_way_are_not_mirrored():
+    roads = saved("from,to,km,one way\n0,1,5,yes\n0,2,3,no\n1,2,4,yes", "roads.csv")
+    assert "list the way back" in refusal(noted, PLAIN, distances=roads)

@@ -92,7 +92,7 @@ BAD = {
     "line 3: an entry is 'far'": NAMED.replace(",4", ",far"),
     "to itself is 11, not 0": "Depot,Mill,Quay\n11,0,4\n0,9,14\n15,5,0",
     "listed twice": "from,to,km\n" + LINKS + "10,11,8",
-    "not that from '11' to '12'": "from,to,km\n" + LINKS.replace("12,11,5\n", ""),
+    "the way back from '12' to '11'": "from,to,km\n" + LINKS.replace("12,11,5\n", ""),
     "no matrix found": "hello",
     "no sheet or column is called 'distance'": workbook(A=NAMED, B=NAMED),
 }

@@ -25,6 +25,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
         ("8h-9h30", (8, 9.5)),
         ("0830-0900", (8.5, 9)),
         ("08.30-09.00", (8.5, 9)),
+        ("8.30-12 Uhr", (8.5, 12)),
+        ("8-12h", (8, 12)),
+        ("10-noon", (10, 12)),
         ("any", (0, float("inf"))),
     ],
 )
@@ -62,6 +65,14 @@ def test_one_reading(headings, depot, customer, times):
         ("ready,due", "700,1800", "850,905", '"due=due (hhmm)" or --column "due=due (min)"'),
         ("ready,due", "7.00,18.00", "8.30,9.15", '"due=due (hhmm)" or --column "due=due (h)"'),
         ("ready,due", "7:00 am,6:00 pm", "1:00,3:00 pm", "1:00 may be am or pm"),
+        ("time window", "", "1:00-3:00", "1:00 may be am or pm"),
+        ("time window", "", "8:00-9:00; 14:00-15:00", "several windows"),
+        ("ready,due (pm)", "8:00,11:00", "9:00,11:00", "write them like 14:30"),
+        ("ready,due,service (h)", "0.25,0.75,0", "0.4,0.5,1", '"due=due (days)"'),
+        ("ready,due,service", "8:00,17:00,0", "9:00,12:00,1.5", '"service=service (h)"'),
+        ("ready,due,service", "8:00,17:00,0", "9:00,12:00,2:30", '"service=service (mm:ss)"'),
+        ("due,service (min)", "17:00,0", "12:00,1:00", "minutes and seconds"),
+        ("due,service (min/pallet)", "17:00,0", "12:00,2", "each whole visit"),
         ("time window", "", "10-12am", "may end at noon or at midnight"),
         ("ready,due", "8:00,18:00", "9:00,", "line 4: the due time is missing"),
         ("ready,due", "8:00,18:00", "04/05/2026 08:00,9:00", "must read like 08:30"),
@@ -75,6 +86,31 @@ def test_one_reading(headings, depot, customer, times):
 )
 def test_two_readings(headings, depot, customer, cure):
     assert cure in refusal(noted, with_columns(headings, depot, customer, customer))
+
+
+def test_a_bare_service_time_among_others_with_units():
+    table = with_columns("due,service", "17:00,0", "12:00,1 h", "12:00,2")
+    assert "line 5: the service time 2 has no unit" in refusal(noted, table)
+    assert noted(table, columns={"service": "service (h)"})[0].service.tolist() == [0, 60, 120]
+
+
+@pytest.mark.parametrize(
+    ("option", "corner", "entry", "cause"),
+    [
+        ("times", "", "5:30", "write hh:mm or mm:ss"),
+        ("times", "time (ms)", "300", "'ms' is not known"),
+        ("distances", "feet", "300", "'feet' is not known"),
+    ],
+)
+def test_a_matrix_in_a_doubtful_unit(option, corner, entry, cause):
+    matrix = saved(f"{corner},0,1,2\n0,0,E,E\n1,E,0,E\n2,E,E,0".replace("E", entry), "legs.csv")
+    table = with_columns("due", *["23:00"] * 3)
+    assert cause in refusal(noted, table, speed="40km/h", **{option: matrix})
+
+
+def test_coordinates_do_not_become_metres_by_a_speed():
+    table = with_columns("due", *["23:00"] * 3)
+    assert "need not be metres" in refusal(noted, table, speed="10m/s")
 
 
 @pytest.mark.parametrize("cell", [datetime.time(5, 30), datetime.time(0, 5, 30)])
