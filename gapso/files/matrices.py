@@ -68,7 +68,8 @@ def read_matrices(sheet: Sheet, kind: str, sites: Sites) -> dict[str, Matrix]:
         if name == "times":
             cure = "write hh:mm or mm:ss in the matrix's corner"
             units.insert(0, unit_of_clocks(" ".join(texts), cells, 3 * HOUR, cure))
-        values, unit = _arranged(square, sites, sheet.in_memory), next(filter(None, units), None)
+        unit = next((unit for unit in units if unit), None)
+        values = _arranged(square, sites, sheet.in_memory)
         matrices[name] = Matrix(values, f"the sheet {sheet.title!r}", unit, sheet.in_memory)
     return matrices
 
@@ -204,10 +205,14 @@ def _read_links(
     for row in islice(sheet.rows, sheet.head.index(header) + 1, None):
         for name in spellings.LINK_ENDS:
             ends.append(labels.setdefault(identifier(row.cell(columns[name])), len(labels)))
+        if "" in labels:
+            raise InputError(f"{row.origin}: a road needs both its ends")
         if len(labels) > MAX_CUSTOMERS + 1:
             raise InputError(TOO_LARGE)
         with at(row.origin):
             entries.extend(_entry(row.cell(column), mark) for column in kinds.values())
+    if not labels:
+        raise InputError("the list of roads is empty")
     start, end = np.reshape(ends, (-1, 2)).T.astype(int)
     squares, names = {}, list(labels)
     for place, name in enumerate(kinds):

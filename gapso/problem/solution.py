@@ -67,7 +67,7 @@ class Solution:
         """The plan for the drivers: a row for each stop, in the file's units and clock.
 
         Unlike in `schedule`, each vehicle leaves in time to reach its first stop as that opens.
-        The manual's page on formats explains the columns.
+        The manual's page on commands explains the columns.
         """
         from gapso.problem.plan import plan_of  # only now, since pandas is slow to import
 

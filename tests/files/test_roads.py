@@ -296,3 +296,9 @@ def test_an_instance_takes_pandas_objects_and_matches_their_labels():
         assert instance.fingerprint == plain.fingerprint
     assert rectangle(labels=names.to_series()).labels == tuple(names)
     assert "plain numbers" in refusal(rectangle, due=pd.Series(pd.to_datetime(["2026-05-04"] * 4)))
+
+
+@pytest.mark.parametrize(("rows", "cause"), [("", "is empty"), ("Total,,9", "needs both its ends")])
+def test_a_list_without_roads(rows, cause):
+    roads = saved(f"from,to,km\n{rows}", "roads.csv")
+    assert cause in refusal(gapso.load, "R101", distances=roads)
