@@ -20,8 +20,9 @@ parts:
       - file: chapters/E_tuning
       - file: chapters/F_own_experiment
       - file: chapters/G_from_nothing
-  - caption: Sources
+  - caption: Reference
     chapters:
+      - file: glossary
       - file: article-map
       - file: chapters/provenance
       - file: references

@@ -2,7 +2,7 @@
 
 What `show` displayed becomes prose, figures and tables with labels. "Table 2", "Figure 5.1" and
 "eq. 9" become links, and a link with the title `cite:prins2004` a citation. Sphinx then refuses any
-that lead nowhere.
+that lead nowhere. The first use of a term links to the glossary.
 """
 
 import base64
@@ -14,6 +14,7 @@ from typing import Any
 import nbformat
 from nbformat.v4 import new_markdown_cell
 
+from gapso.book.glossary import terms_in, with_links
 from gapso.book.repository import Repository
 from gapso.study.html_tables import STYLE
 
@@ -42,13 +43,17 @@ def typeset(
     """Write each notebook to `folder` as a page, with the `notice` under its title."""
     (folder / "parts").mkdir(exist_ok=True)
     (folder / "parts" / "notice.md").write_text(f"{notice}\n", encoding="utf-8")
+    terms = terms_in(folder.parent / "glossary.md")
     for name, notebook in notebooks.items():
         cells = [part for cell in notebook.cells for part in _typeset_cell(cell, folder / "parts")]
+        texts = [cell for cell in cells if cell.cell_type == "markdown"]
+        for cell, text in zip(texts, with_links([c.source for c in texts], terms), strict=True):
+            cell.source = text
         links = [f"{{download}}`Download this notebook <../../notebooks/{name}.ipynb>`"]
         links += repository.links(name) if repository else []
         title, _, opening = cells[0].source.partition("\n")
         bar = f":::{{div}} notebook-links\n{' · '.join(links)}\n:::"
-        prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+        prose = "\n".join(cell.source for cell in texts)
         contents = CONTENTS if prose.count("\n## ") >= LONG_PAGE else ""
         cells[0].source = "\n\n".join([title, bar, notice, opening, contents])
         notebook.cells = [*cells, new_markdown_cell(_raw(STYLE))]
