@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gapso.kernels.plans import Plans, make_plans, plans_from_routes, routes_of
+from gapso.methods.operators import operator
 from gapso.problem.errors import InputError, at, require_choice, unknown
 from gapso.problem.instance import Instance
 from gapso.problem.objectives import RouteCost
@@ -59,6 +60,7 @@ def filled_in(method: Any, function: Callable[..., None], given: dict[str, Any])
     for parameter, value in given.items():
         if parameter not in defaults and declared[-1].kind != inspect.Parameter.VAR_KEYWORD:
             raise unknown(f"{name} parameter", parameter, defaults)
+        value = operator(name, parameter, value) if isinstance(method, str) else value
         only_function = value is not None and defaults.get(parameter) is None
         is_function = callable(value) or (only_function and parameter != "decoder")
         if is_function and isinstance(method, str) and (name, parameter) in HANDED:

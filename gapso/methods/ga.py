@@ -8,6 +8,7 @@ import numpy as np
 from gapso.methods.checks import checked_orders, checked_position
 from gapso.methods.encoding import Decoder, Encoding, by_key, split_tours
 from gapso.methods.evaluation import LocalSearch
+from gapso.methods.operators import operator
 from gapso.methods.population import Population
 from gapso.methods.search import Search
 from gapso.problem.errors import InputError, require_number
@@ -25,16 +26,17 @@ def ga(
     mutation_rate: float = 0.2,
     local_search: LocalSearch = True,
     write_back: bool = True,
-    selection: Selection | None = None,
-    crossover: Crossover | None = None,
+    selection: Selection | str | None = None,
+    crossover: Crossover | str | None = None,
     mutation: Mutation | None = None,
     decoder: Decoder | None = None,
     span: float | None = None,
     spare_vehicles: int | None = None,
+    elites: int | None = None,
 ) -> None:
     """Tournament selection, order crossover and swap mutation of tours that are split into routes.
 
-    The best distinct parents and children survive.
+    It is strongly elitist: the best distinct parents and children survive.
 
     Args:
         population_size: How many tours survive, and how many children each generation has.
@@ -43,20 +45,29 @@ def ga(
             anew with a tenth of this chance.
         local_search: As for `gapso`.
         write_back: Whether a tour is replaced by its final routes, end to end.
-        selection: Your function `selection(costs, rng)`, which returns the index of one parent.
+        selection: "roulette" in place of the tournament, or your function `selection(costs, rng)`,
+            which returns the index of one parent.
         crossover: Your function `crossover(one, other, rng)`, which returns one child's tour.
-            A tour is an array that holds the customers 1…n once.
+            A tour is an array that holds the customers 1…n once. With a decoder, there are also
+            "one-point" and the article's "blend".
         mutation: Your function `mutation(tour, rng)`, which returns the changed tour.
         decoder: As for `gapso`. With one, a chromosome is a row of keys in place of a tour, for
             your functions too. A child then takes each key from either parent, at random.
         span: As for `gapso`.
         spare_vehicles: As for `gapso`.
+        elites: Makes it generational: only this many parents survive, in place of the worst
+            children.
     """
     require_number("population_size", population_size, 2, 10_000, whole=True)
     require_number("tournament_size", tournament_size, 1, 10_000, whole=True)
     require_number("mutation_rate", mutation_rate, 0, 1)
     if decoder is None and (span is not None or spare_vehicles is not None):
         raise InputError("span and spare_vehicles belong to keys; give ga a decoder as well")
+    if decoder is None and isinstance(crossover, str):
+        raise InputError(f"the crossover {crossover!r} works on keys; give ga a decoder as well")
+    if elites is not None:
+        require_number("elites", elites, 0, population_size - 1, whole=True)
+    select, cross = operator("ga", "selection", selection), operator("ga", "crossover", crossover)
     rng = search.rng
     genes: _Tours | _Keys = _Tours(search, local_search, write_back, mutation_rate)
     if decoder is not None:
@@ -68,11 +79,11 @@ def ga(
         search.show(population if decoder else replace(population, keys=None))  # a tour is no keys
         if search.done:
             return
-        parents = population[_selected(population.costs, tournament_size, selection, rng)].keys
+        parents = population[_selected(population.costs, tournament_size, select, rng)].keys
         assert parents is not None
-        if crossover:
+        if cross:
             couples = zip(parents[::2], parents[1::2], strict=True)
-            children = np.array([genes.checked(crossover(*c, rng), "crossover") for c in couples])
+            children = np.array([genes.checked(cross(*c, rng), "crossover") for c in couples])
         else:
             children = genes.crossed(parents[::2], parents[1::2])
         if mutation:
@@ -80,8 +91,12 @@ def ga(
                 children[child] = genes.checked(mutation(children[child], rng), "mutation")
         else:
             genes.mutate(children)
-        everyone = population + genes.evaluated(children)
-        population = everyone[_best_distinct(everyone.costs, search.noise)[:population_size]]
+        offspring = genes.evaluated(children)
+        if elites is None:
+            population = _best(population + offspring, population_size, search.noise)
+        else:
+            kept = _best(population, elites, search.noise)
+            population = kept + _best(offspring, population_size - elites, search.noise)
 
 
 def _selected(
@@ -172,9 +187,10 @@ def order_crossover(one: np.ndarray, other: np.ndarray, start: int, stop: int) -
     return np.concatenate([rest[behind:], one[start:stop], rest[:behind]])
 
 
-def _best_distinct(costs: np.ndarray, noise: float) -> np.ndarray:
-    """Indices from the cheapest on, with the clones last so that they cannot take over."""
+def _best(members: Population, count: int, noise: float) -> Population:
+    """The cheapest, with the clones last so that they cannot take over."""
+    costs = members.costs
     ranked = np.argsort(costs, kind="stable")
     clone = np.zeros(len(costs), bool)
     clone[1:] = costs[ranked[1:]] <= costs[ranked[:-1]] + noise
-    return np.concatenate([ranked[~clone], ranked[clone]])
+    return members[np.concatenate([ranked[~clone], ranked[clone]])[:count]]

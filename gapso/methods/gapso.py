@@ -8,6 +8,7 @@ from gapso.methods.checks import accepts, checked_position, require_signature
 from gapso.methods.encoding import Decoder, Encoding
 from gapso.methods.equations import blend_positions, blend_velocities, fitness, linear_inertia, move
 from gapso.methods.evaluation import LocalSearch
+from gapso.methods.operators import operator
 from gapso.methods.penalties import PenalisedEncoding
 from gapso.methods.search import Search
 from gapso.problem.errors import InputError, require_choice, require_number
@@ -25,7 +26,7 @@ def gapso(
     k2: float = 2.0,
     v_max: float = 3.0,
     inertia: tuple[float, float] | float | Callable[..., float] = (0.9, 0.4),
-    crossover: bool | Crossover = True,
+    crossover: bool | str | Crossover = True,
     p_c: float | str = 0.2,
     mate: str = "best",
     decoder: Decoder = "vehicle",
@@ -46,7 +47,7 @@ def gapso(
         v_max: The limit on each component of a velocity.
         inertia: (ω₀, ωₑ) for eq. 12, a constant, or your function `inertia(progress)` of η / η_max.
             As `inertia(progress, search)`, it also sees `search.population` and `search.rng`.
-        crossover: True for eq. 13–16, False for none, or your function
+        crossover: True for eq. 13–16, False for none, "uniform" to copy keys, or your function
             `crossover(x1, x2, p_c, rng)`, which returns the positions of two children.
         p_c: A number from 0 to 1, or "random" to draw it in every iteration.
         mate: "best" pairs each particle with the fittest one; "random" pairs them off by chance.
@@ -77,6 +78,7 @@ def gapso(
         require_number('p_c, unless "random",', p_c, 0, 1)
     require_choice("mate", mate, ("best", "random"))
     require_choice("p_c_means", p_c_means, ("weight", "probability"))
+    breed = operator("gapso", "crossover", crossover)
     omega_at, rng = _schedule(inertia, search), search.rng
     encoding = Encoding(search, decoder, local_search, write_back, span, spare_vehicles)
     if penalty is not None:
@@ -113,7 +115,7 @@ def gapso(
         if crossover and not search.done:
             f = fitness_of(swarm.costs)
             one, other, weights = _pairs(f, mate, p_c, p_c_means, rng)
-            child_x = _children(x[one], x[other], weights, crossover, rng)
+            child_x = _children(x[one], x[other], weights, breed, rng)
             child_v = np.concatenate(blend_velocities(v[one], v[other]))
             children = encoding.evaluate(child_x)  # Steps 3 and 4 for the children.
             child_f = fitness_of(children.costs)
