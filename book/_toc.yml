@@ -20,6 +20,7 @@ parts:
       - file: chapters/E_tuning
       - file: chapters/F_own_experiment
       - file: chapters/G_from_nothing
+      - file: chapters/I_rivals
   - caption: Reference
     chapters:
       - file: glossary

@@ -158,6 +158,19 @@ SLIPS = {
             "instance by instance",
         ),
     ],
+    "rank_chances": [
+        (" / tickets.sum()", "", "add up to 1"),
+        ("len(costs) - costs", "1 + costs", "lowest cost is the best"),
+        ("len(costs) -", "len(costs) - 1 -", "Even the worst"),
+        ("len(costs) - costs.argsort().argsort()", "1 / costs", "Only the ranks"),
+        (".argsort().argsort()", ".argsort()", "which rank each has"),
+    ],
+    "inverted": [
+        ("return mutant", "return mutant[i:j]", "whole tour"),
+        ("tour.copy()", "tour", "Change a copy"),
+        ("j + 1", "j", "Both ends"),
+        ("[i : j + 1]", "[[i, j]]", "between the ends"),
+    ],
 }
 # Right answers that are not the book's.
 ALTERNATIVES = [
@@ -173,6 +186,8 @@ ALTERNATIVES = [
     ("plain_swarm", "1.0", "lambda progress: 1"),
     ("rising", "0.4 + 0.5 * progress", "np.interp(progress, [0, 1], [0.4, 0.9])"),
     ("uniform_crossover", "rng.random(len(x1)) < p_c", "rng.binomial(1, p_c, x1.shape)"),
+    ("rank_chances", "len(costs) - costs.argsort().argsort()", "(costs >= costs[:, None]).sum(1)"),
+    ("inverted", "return mutant", "return [*tour[:i], *reversed(tour[i : j + 1]), *tour[j + 1 :]]"),
     ("by_deadline", "list(routes.values())", "[[], *map(np.array, routes.values())]"),
     (
         "best_of_seeds",
