@@ -20,6 +20,12 @@ class Formula(str):
     """A workbook's formula for which no result is stored."""
 
 
+class Measure(float):
+    """A workbook's number whose format shows a unit, as 0" kg" does."""
+
+    unit = ""
+
+
 def require_calculated(cells: Iterable[object]) -> None:
     for formula in (cell for cell in cells if isinstance(cell, Formula)):
         raise InputError(

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from gapso.files import spellings
-from gapso.files.cells import require_calculated, split_pair, text_of
+from gapso.files.cells import Measure, require_calculated, split_pair, text_of
 from gapso.files.layout import Table
 from gapso.files.sheets import Row
 from gapso.files.sites import Column, column_option
@@ -57,7 +57,7 @@ def read_meanings(meanings: Mapping[str, str | None]) -> Meanings:
             choices = [NAMES.get(field, field) for field in (*NUMBERS, *spellings.FLEET)]
             raise unknown("meaning", label, [*choices, "time window", "id", "name", CARRIED])
         if label != CARRIED and not spellings.unit_in(label):  # the heading's own unit stays
-            label = f"{label} {spellings.unit_in(heading)}".strip()
+            label = f"{label} {spellings.unit_in(str(heading))}".strip()
         labels[folded(heading)] = label
     return labels
 
@@ -68,7 +68,13 @@ def _relabelled(columns: list[Column], meanings: Meanings) -> list[Column]:
     for place, (heading, label, cells, origins) in enumerate(columns, 1):
         if not heading or heading in relabelled:
             heading = f"{heading or 'number'} {place}"
-        relabelled[heading] = Column(heading, meanings.get(folded(heading), label), cells, origins)
+        label = meanings.get(folded(heading), label)
+        shown = {cell.unit for cell in cells if isinstance(cell, Measure)}
+        if len(shown) > 1 and meaning(label):
+            raise InputError(f"the numbers under {heading!r} are shown in different units")
+        if shown and meaning(label) and not spellings.unit_in(label):
+            label = f"{label} ({shown.pop()})"
+        relabelled[heading] = Column(heading, label, cells, origins)
     return list(relabelled.values())
 
 
@@ -89,7 +95,8 @@ def _places(columns: list[Column]) -> dict[str, int]:
             continue  # beside "service time", "ST" must be something else
         if field in places:
             first = columns[places[field]].heading
-            raise InputError(f"{first!r} and {column.heading!r} are both the {field}: {without}")
+            cures = f"{column_option(first, CARRIED)} or {without}"
+            raise InputError(f"{first!r} and {column.heading!r} are both the {field}; give {cures}")
         if field in PAIRS and place + 1 < len(columns) and _goes_on(column, columns[place + 1]):
             columns[place + 1] = column._replace(cells=columns[place + 1].cells)
             places |= {part: place + half for half, part in enumerate(PAIRS[field])}

@@ -8,7 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from gapso.files import spellings
-from gapso.files.cells import Formula, decimal_mark, identifier, is_number, read_number, text_of
+from gapso.files.cells import (
+    Formula,
+    Measure,
+    decimal_mark,
+    identifier,
+    is_number,
+    read_number,
+    text_of,
+)
 from gapso.files.sheets import Row, Sheet
 from gapso.files.sites import Matrix, Sites
 from gapso.files.spellings import MATRIX_DIMENSIONS, NO_ROAD, folded, matrix_kind, meaning, unit_of
@@ -64,6 +72,7 @@ def read_matrices(sheet: Sheet, kind: str, sites: Sites) -> dict[str, Matrix]:
     for name, square in squares.items():
         texts = [headings[name], *reversed(captions[:-1])]
         units: list[Unit] = [unit_of(text, MATRIX_DIMENSIONS[name]) for text in texts]
+        units += [unit_of(c.unit, MATRIX_DIMENSIONS[name]) for c in cells if isinstance(c, Measure)]
         units += [m[0] for text in texts if (m := re.search(spellings.OTHER_UNIT, folded(text)))]
         if name == "times":
             cure = "write hh:mm or mm:ss in the matrix's corner"

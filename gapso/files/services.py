@@ -13,6 +13,7 @@ from gapso.problem.errors import InputError
 from gapso.problem.instance import MAX_CUSTOMERS
 
 FARTHEST_ROAD = 5.0  # km, from a site to its waypoint
+FAULTS = ("message", "error", "error_message")
 SLACK = 0.02  # km, for coordinates that were rounded
 
 
@@ -26,12 +27,15 @@ def from_json(text: str, sites: Sites) -> list[Sheet]:
     matrices = {key: rows for key, rows in answer.items() if _is_matrix(rows)}
     if any(len(row) > MAX_CUSTOMERS + 2 for rows in matrices.values() for row in rows):
         raise InputError(TOO_LARGE)
-    if not matrices and (fault := answer.get("message") or answer.get("error")):
+    if not matrices and (fault := next(filter(None, map(answer.get, FAULTS)), None)):
         raise InputError(f"the routing service answered with an error: {str(fault)[:200]}")
-    if not answer.keys() & {"code", "sources"}:
-        return [from_array(rows, key) for key, rows in matrices.items()]
+    metadata = answer.get("metadata")
+    query = metadata.get("query") if isinstance(metadata, dict) else None
+    if query is None and not answer.keys() & {"code", "sources"}:
+        unit = f" ({answer['units']})" if "units" in answer else ""
+        return [from_array(rows, key + unit) for key, rows in matrices.items()]
     try:
-        length = answer.get("metadata", {}).get("query", {}).get("units", "m")
+        length = (query or answer).get("units", "m")
         down, across = (_labels(answer.get(end), sites) for end in ("sources", "destinations"))
     except (AttributeError, IndexError, KeyError, TypeError):
         raise InputError("this is not a whole answer of OSRM or openrouteservice") from None

@@ -10,8 +10,8 @@ from contextlib import contextmanager, suppress
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
-from gapso.files.cells import Formula, text_of
-from gapso.files.spellings import is_header, split_headings
+from gapso.files.cells import Formula, Measure, text_of
+from gapso.files.spellings import ANY_UNIT, is_header, split_headings
 from gapso.files.text import LARGEST_FILE, require_short
 from gapso.problem.errors import InputError
 
@@ -173,10 +173,16 @@ def _as_shown(cell: Any) -> Any:
         return Formula(getattr(cell.value, "text", cell.value))
     if isinstance(cell.value, str):  # _x000D_ is a line break
         return re.sub("_x(00[0-9A-F]{2})_", lambda code: chr(int(code[1], 16)), cell.value)
-    if type(cell.value) not in (int, float) or cell.value < 0 or cell.value % 1:
+    if type(cell.value) not in (int, float) or cell.value < 0:
         return cell.value
     pattern = re.sub(r'\[.*?\]|;.*|[\\"]', "", cell.number_format or "")
-    if not re.fullmatch("0([-:]?0)+", pattern):
+    if unit := re.fullmatch(rf"[0#.,]+ ?({ANY_UNIT})\.?", pattern):
+        measure = Measure(cell.value)
+        measure.unit = unit[1]
+        return measure
+    if pattern == "00.00":
+        return f"{cell.value:05.2f}"
+    if cell.value % 1 or not re.fullmatch("0([-:]?0)+", pattern):
         return cell.value
     digits = list(f"{int(cell.value):0{pattern.count('0')}d}")
     shown = [digits.pop() if mark == "0" else mark for mark in reversed(pattern)]

@@ -49,7 +49,10 @@ def read_written(path: str | os.PathLike[str], instance: Instance) -> Written:
     written: list[tuple[int, list[str]]] = []
     costs: dict[bool, list[str]] = {True: [], False: []}  # by whether they are called a total
     with at(path):
-        for number, line in enumerate(_lines(Path(os.path.expanduser(path))), 1):
+        lines = _lines(Path(os.path.expanduser(path)))
+        if sum(line.startswith("Route #1:") for line in lines) > 1:
+            raise InputError("the file holds two solutions, each with a 'Route #1'; keep one")
+        for number, line in enumerate(lines, 1):
             with at(f"line {number}"):
                 routes = [split_stops(route, names) for route in _routes_in(line, names)]
             written += [(number, stops) for stops in routes if stops]

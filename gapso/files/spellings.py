@@ -162,7 +162,8 @@ def spelt(heading: object, spellings: dict[str, str]) -> str | None:
 
 def unit_in(heading: str) -> str:
     """The part of a heading that may be its unit, in brackets."""
-    found = _UNIT_OF_HEADING.search(folded(heading))
+    words = folded(re.sub("(?<=[a-z])(?=[A-Z])", " ", heading))  # dwellHours
+    found = _UNIT_OF_HEADING.search(words) or re.search(rf"\b(?=[a-z]{{3}})({ANY_UNIT})\b", words)
     return f"({found[0].strip('()[] _/')})" if found else ""
 
 

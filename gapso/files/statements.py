@@ -5,7 +5,14 @@ from collections.abc import Iterator
 from itertools import takewhile
 
 from gapso.files import spellings
-from gapso.files.cells import EITHER_WAY, is_number, read_number, require_calculated, text_of
+from gapso.files.cells import (
+    EITHER_WAY,
+    Measure,
+    is_number,
+    read_number,
+    require_calculated,
+    text_of,
+)
 from gapso.files.columns import CARRIED, Meanings
 from gapso.files.sheets import Row
 from gapso.files.sites import Sites, column_option
@@ -81,7 +88,9 @@ def _is_harmless(name: str) -> bool:
 
 def _spelt_out(cell: object) -> str:
     """A workbook's 1.333 gets a fourth decimal, since as text it could mean a thousand and more."""
-    return f"{cell}0" if type(cell) is float and EITHER_WAY.fullmatch(str(cell)) else folded(cell)
+    is_doubtful = isinstance(cell, float) and EITHER_WAY.fullmatch(str(cell))
+    text = f"{cell}0" if is_doubtful else folded(cell)
+    return f"{text} {cell.unit}" if isinstance(cell, Measure) else text
 
 
 def _as_lines(rows: list[Row]) -> Iterator[Row]:

@@ -171,18 +171,17 @@ def unit_of_clocks(label: str, cells: list[object], usual: float, cure: str) -> 
 
     5:30 is in hours and minutes only if the label says so, or if most are `usual` minutes at most.
     """
-    timed = {cell: minutes for cell in cells if (minutes := read_clock(cell))}
+    timed = [cell for cell in cells if read_clock(cell)]
     # A workbook makes five and a half hours of 05:30, whatever the heading says.
-    either_way = {
-        c: m for c, m in timed.items() if not re.search(r"h|:.*:", c if type(c) is str else "")
-    }
-    longest = max(either_way.values(), default=0)
+    typed = [cell for cell in timed if not (isinstance(cell, str) and re.search("h|:.*:", cell))]
+    minutes = [read_clock(cell) or 0 for cell in typed]
     if re.search(STOPWATCH_FORMAT, folded(label)):
-        if longest >= HOUR or any(type(cell) is str for cell in either_way):
+        if any(isinstance(cell, str) for cell in typed) or max(minutes, default=0) >= HOUR:
             return SECOND
-    elif longest and unit_of(label, "time") != HOUR and not re.search(CLOCK_FORMAT, folded(label)):
-        in_minutes = longest >= HOUR and unit_of(label, "time")
-        if in_minutes or longest > 3 * usual or np.median([*either_way.values()]) > usual:
+    elif any(not isinstance(cell, datetime.timedelta) for cell in typed):
+        unit = HOUR if re.search(CLOCK_FORMAT, folded(label)) else unit_of(label, "time")
+        too_long = max(minutes) >= HOUR if unit else max(minutes) > 3 * usual
+        if unit != HOUR and (too_long or np.median(minutes) > usual):
             raise InputError(f"the times may be hours and minutes, or minutes and seconds; {cure}")
     return MINUTE if timed else None
 

@@ -1,5 +1,9 @@
 """Columns that the readers do not know, and what the user can say about them."""
 
+import io
+from pathlib import Path
+
+import openpyxl
 import pandas as pd
 import pytest
 from helpers import brute_force, refusal
@@ -140,3 +144,23 @@ def test_a_second_sheet_about_the_sites(heading):
 def test_roads_that_are_marked_as_one_way_are_not_mirrored():
     roads = saved("from,to,km,one way\n0,1,5,yes\n0,2,3,no\n1,2,4,yes", "roads.csv")
     assert "list the way back" in refusal(noted, PLAIN, distances=roads)
+
+
+@pytest.mark.parametrize("heading", ["hours on site", "dwellHours", "Halt [h]"])
+def test_a_heading_keeps_its_unit_under_a_new_meaning(heading):
+    table = with_columns(f"due,{heading}", "18:00,0", "12:00,2", "12:00,2")
+    assert noted(table, columns={heading: "service time"})[0].service[1] == 120
+
+
+def test_what_only_a_number_format_shows():
+    book = openpyxl.load_workbook(
+        io.BytesIO(workbook(with_columns("due,service", "18,0", *["9.5,1"] * 2)))
+    )
+    sheet = book.worksheets[-1]
+    sheet["B1"].number_format = '0" t"'
+    for row in sheet["C3:E5"]:
+        for cell, shown in zip(row, ('0" kg"', "00.00", '0" h"'), strict=True):
+            cell.number_format = shown
+    book.save("sites.xlsx")
+    instance, _ = noted(Path("sites.xlsx"))
+    assert (instance.capacity, instance.due[1], instance.service[1]) == (9000, 590, 60)

@@ -301,4 +301,4 @@ def test_an_instance_takes_pandas_objects_and_matches_their_labels():
 @pytest.mark.parametrize(("rows", "cause"), [("", "is empty"), ("Total,,9", "needs both its ends")])
 def test_a_list_without_roads(rows, cause):
     roads = saved(f"from,to,km\n{rows}", "roads.csv")
-    assert cause in refusal(gapso.load, "R101", distances=roads)
+    assert cause in refusal(noted, SITES, distances=roads)

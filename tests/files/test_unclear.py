@@ -171,3 +171,15 @@ def test_the_commands_say_it_first(command, capsys):
     saved("0-1-0", "a.sol")
     main([command[0], "R101", *command[1:], "--customers", "1"])
     assert capsys.readouterr().out.splitlines()[0] == repr(gapso.load("R101", customers=1))
+
+
+def test_a_second_solution_after_an_incomplete_one():
+    routes = saved("Route #1: 1\n\nRoute #1: 1 2 3", "a.sol")
+    assert "holds two" in refusal(gapso.read_solution, routes, load("three.csv", capacity=5))
+
+
+@pytest.mark.parametrize("unit", [{"units": "miles"}, {"metadata": {"query": {"units": "mi"}}}])
+def test_a_service_names_its_unit_without_waypoints(unit):
+    answer = saved(json.dumps({"distances": [[0, 1, 1], [1, 0, 1], [1, 1, 0]]} | unit), "a.json")
+    instance = gapso.load(UNCLEAR / "gps_sites.csv", distances=answer, speed="60km/h")
+    assert instance.travel_time[0, 1] == pytest.approx(1.609344)
