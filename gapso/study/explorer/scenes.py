@@ -65,7 +65,7 @@ def _sites(instance: Instance) -> dict[str, Any]:
 def _run(run: Any, printed: pd.Series | None) -> dict[str, Any]:
     solution = run.result.solution
     record = reference_distance(solution.instance)
-    cards = _ours(run, record), _printed(printed, run.result.method, record), _record(record)
+    cards = _ours(run, record), _reported(printed, run.result.method, record), _best_known(record)
     return {
         "method": str(run.method),
         "routes": [[_stop(solution.instance, v) for v in visits] for visits in solution.schedule()],
@@ -103,19 +103,19 @@ def _ours(run: Any, record: float | None) -> Card:
     )
 
 
-def _printed(row: pd.Series | None, method: str, record: float | None) -> Card:
+def _reported(row: pd.Series | None, method: str, record: float | None) -> Card:
     if row is None or method not in tables.COMPARED:
         missing = "instance" if row is None else "method"
-        return "Printed", NO_NUMBER, f"The article does not have this {missing}."
+        return "Reported", NO_NUMBER, f"The article does not have this {missing}."
     distance, vehicles = row[method, "best", "TD"], int(row[method, "best", "NV"])
     standing = _standing(distance, vehicles, record)
-    return "Printed", f"{distance:.2f}", f"{standing} The article's best for {method}."
+    return "Reported", f"{distance:.2f}", f"{standing} The article's best for {method}."
 
 
-def _record(record: float | None) -> Card:
+def _best_known(record: float | None) -> Card:
     if record is None:
-        return "Record", NO_NUMBER, "We know of none for this instance."
-    return "Record", f"{record:.2f}", "The best distance known, with any number of vehicles."
+        return "Best known", NO_NUMBER, "We know of none for this instance."
+    return "Best known", f"{record:.2f}", "The shortest routes, with any number of vehicles."
 
 
 def _standing(distance: float, vehicles: int, record: float | None) -> str:
@@ -123,10 +123,10 @@ def _standing(distance: float, vehicles: int, record: float | None) -> str:
     if record is None:
         return f"{fleet}."
     if abs(distance - record) <= tables.LAST_DIGIT:
-        return f"{fleet}, level with the record."
+        return f"{fleet}, level with the best known."
     gap = 100 * (distance / record - 1)
     size = f"{abs(gap):.2f}" if abs(gap) >= 0.005 else "under 0.01"
-    return f"{fleet}, {size}\N{NO-BREAK SPACE}% {'above' if gap > 0 else 'below'} the record."
+    return f"{fleet}, {size}\N{NO-BREAK SPACE}% {'above' if gap > 0 else 'below'} the best known."
 
 
 def _as_file(solution: Solution) -> str:
