@@ -5,7 +5,7 @@ from pathlib import Path
 from benchmarks.generated import long_routes
 from gapso.files.loading import expand, load, load_all
 from gapso.files.solution_file import read_solution
-from gapso.problem.catalogue import instance_files
+from gapso.problem.catalogue import class_of, instance_files
 from gapso.problem.errors import InputError
 from gapso.problem.instance import Instance
 
@@ -30,7 +30,7 @@ def courses(solomon: object, files: object = None) -> dict[str, list[Instance]]:
         "tight": tight + [instance for instance in extra if instance.customers < LARGE],
         "vehicles": chosen,
         # The clustered instances are too easy for any ingredient to matter.
-        "ingredients": [instance for instance in chosen if not instance.name.startswith("C")],
+        "ingredients": [each for each in chosen if class_of(each.name) not in ("C1", "C2")],
     }
 
 
