@@ -30,7 +30,7 @@ def courses(solomon: object, files: object = None) -> dict[str, list[Instance]]:
         "tight": tight + [instance for instance in extra if instance.customers < LARGE],
         "vehicles": chosen,
         # The clustered instances are too easy for any ingredient to matter.
-        "ingredients": [each for each in chosen if class_of(each.name) not in ("C1", "C2")],
+        "ingredients": [each for each in chosen if not class_of(each.name).startswith("C")],
     }
 
 

@@ -119,6 +119,8 @@ def _pictures(frames: list[Frame], result: Result) -> list[Image.Image]:
             axes.clear()
             maps.draw_map(axes, solution, colours, named=False)
             run = f"{result.method}: after {spent:,} of {counted(result.evaluations, 'evaluation')}"
+            if callable(result.objective) and solution.feasible:
+                run += f", cost {result.objective(solution):.2f}"
             for text, words in ((title, maps.title_of(solution)), (effort, run)):
                 text.set(text=words, **font_for(words))
             canvas.draw()
