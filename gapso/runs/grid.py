@@ -12,7 +12,7 @@ import pandas as pd
 from gapso import sources
 from gapso.files.loading import load_all
 from gapso.methods import Method, resolved
-from gapso.methods.checks import name_of, require_objective
+from gapso.methods.checks import name_of, require_objective, require_price_of_lateness
 from gapso.problem.errors import InputError, require_number
 from gapso.problem.instance import Instance
 from gapso.problem.objectives import Objective
@@ -108,6 +108,7 @@ def plan(
             namesakes[name_of(method)].append(method)
         namesake = namesakes[name_of(method)].index(method)
         for instance in problems:
+            require_price_of_lateness(instance, aim)
             start = {} if initial is None else {"initial": starting_routes(instance, initial)}
             spend = budget(instance, method, allowance)
             setting = keys.Setting(method, parameters | start, spend, functions)

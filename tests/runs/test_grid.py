@@ -192,3 +192,8 @@ def test_the_published_runs_stand_for_this_code():
     assert standing and not [state for _, state in standing.values() if "Not confirmed" in state]
     assert not any(map(stamps.edits, standing))
     assert all(entry["runs"] for entry in store.PublishedStore().confirmations.values())
+
+
+def test_unpriced_soft_windows_are_refused_before_any_worker_starts():
+    soft = gapso.load("R101.25", windows="soft")
+    assert "lateness has a price" in refusal(plan, soft, "ga", 1, 1, 5)
