@@ -91,6 +91,8 @@ def _hint(error: SiteError, sites: Sites) -> str:
     is_overnight = sites.due[error.site] < max(sites.ready[0], sites.ready[error.site])
     if error.field == "time_window" and is_overnight and sites.clock and not sites.first_day:
         return "; if that is after midnight, count on (06:00 is 30:00) or give every time its date"
+    if error.field == "service_time" and error.site == 0:
+        return "; write 0, and if it is for loading, open the depot that much later"
     if not isinstance(error, OutOfReachError):
         return ""
     if "times" in sites.matrices:

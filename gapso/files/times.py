@@ -11,7 +11,7 @@ from gapso.files.sites import Column, Sites
 from gapso.files.spellings import ALWAYS, PER_LOAD, TIME_OF_DAY, UNITS, folded, unit_of
 from gapso.files.units import DAY, HOUR, MINUTE, SECOND, conversion, size_of, stated_unit
 from gapso.problem.details import TIME_SYMBOLS
-from gapso.problem.errors import InputError
+from gapso.problem.errors import InputError, note
 
 CLOCK = re.compile(  # 08:30, 8:30:15, 8h30, 8h, 8 pm, 8.30 p.m.
     r"(?P<h>\d\d?)(?:(?:[:h点]|\.(?=\d\d ?[apu]))(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:\.\d+)?))?分?)?"
@@ -210,6 +210,9 @@ def read_service(sites: Sites, mark: str | None) -> None:
         return number * conversion(size_of(heading_unit), cell_unit)
 
     sites.service = np.array(column.read(read))
+    if sites.service[0] and len(sites.service) > 2 and not np.ptp(sites.service):
+        sites.service[0] = 0
+        note("every row has the same service time, which applies to the customers, not the depot")
 
 
 def bring_to_one_unit(sites: Sites, travel_unit: float | None) -> None:

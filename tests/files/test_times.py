@@ -71,6 +71,7 @@ def test_one_reading(headings, depot, customer, times):
         ("ready,due,service (h)", "0.25,0.75,0", "0.4,0.5,1", '"due=due (days)"'),
         ("ready,due,service", "8:00,17:00,0", "9:00,12:00,1.5", '"service=service (h)"'),
         ("ready,due,service", "8:00,17:00,0", "9:00,12:00,2:30", '"service=service (mm:ss)"'),
+        ("due,service", "17:00,20", "12:00,5", "open the depot that much later"),
         ("due,service (min)", "17:00,0", "12:00,1:00", "minutes and seconds"),
         ("due,service (min/pallet)", "17:00,0", "12:00,2", "each whole visit"),
         ("time window", "", "10-12am", "may end at noon or at midnight"),

@@ -54,6 +54,7 @@ def test_the_only_sensible_times_are_read(name, times):
         ("win_blank_depot.csv", {}, (10, 20, 5)),
         ("win_dated.csv", {}, (0, 510, 5)),
         ("svc_words.csv", {}, (540, 555, 30)),
+        ("svc_unknown.csv", {}, (540, 555, 30)),
         ("deg_xy.csv", {}, (510, 540, 10)),
     ],
 )
