@@ -17,6 +17,7 @@ from gapso.problem.instance import ROUNDINGS
 
 FIELDS = "instance column distance finding record gap vehicles grounds remarks".split()
 MOST_NAMED = 30
+NO_NUMBERS = "the table has no numbers beside names of Solomon's instances (R101) or classes (R1)"
 
 
 def audit(
@@ -49,17 +50,11 @@ def audit(
         raise InputError(f"customers must be 25, 50 or 100, not {customers!r}")
     insisted = [columns] if isinstance(columns, str) else list(columns)
     left_out: LeftOut = defaultdict(list)
-    try:
-        grids = read_grids(table)
-    except InputError as error:
-        is_file = isinstance(table, os.PathLike) or (isinstance(table, str) and "\n" not in table)
-        raise InputError(f"{table}: {error}" if is_file else str(error)) from None
+    grids = read_grids(table)
     sheets = [read_columns(read_entries(grid, int(customers), left_out)) for grid in grids]
     names = [column.name for sheet in sheets for column in sheet]
     if not names:
-        raise InputError(
-            "the table has no numbers beside names of Solomon's instances (R101) or classes (R1)"
-        )
+        raise InputError("\n".join([NO_NUMBERS, *not_audited(left_out)]))
     for name in set(insisted) - set(names):
         raise unknown("column", name, dict.fromkeys(names))
     found = [each for sheet in sheets for each in _distances(sheet, insisted, left_out)]
@@ -70,9 +65,13 @@ def audit(
         label: dict(Counter(name for name, e, *_ in found if judge(e, each)[0] == IMPOSSIBLE))
         for label, each in {"any": None, rounding or "none": rounding or "none"}.items()
     }
-    for why, what in report.attrs["not_audited"].items():
-        warnings.warn(f"not audited ({why}): {listed(what)}", stacklevel=2)
+    for line in not_audited(report.attrs["not_audited"]):
+        warnings.warn(line, stacklevel=2)
     return report
+
+
+def not_audited(left_out: LeftOut) -> list[str]:
+    return [f"Not audited ({why}): {listed(what)}" for why, what in left_out.items()]
 
 
 def listed(names: list[str]) -> str:

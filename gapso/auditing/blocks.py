@@ -7,7 +7,7 @@ from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from gapso.auditing.cells import EMPTY, UNKNOWN, Cell, Grid, name_in, numerals
-from gapso.problem.catalogue import class_of
+from gapso.problem.catalogue import CLASSES
 
 
 class Strip(NamedTuple):
@@ -119,14 +119,26 @@ def _strips(header: Grid, body: Grid) -> list[Strip]:
 
 
 def _blocks(caption: tuple[str, ...], strips: list[Strip]) -> Iterator[Block]:
-    """A column that only gives the class of each row's instance starts no block."""
-    names = [[n.instance if (n := name_in(cell)) else "" for cell in s.cells] for s in strips]
-    named = [place for place, column in enumerate(names) if any(column)]
-    starts = [p for p in named if not any(_gives_classes(names[p], names[q]) for q in named)]
+    starts = [strip.place for strip in strips if _holds_names(strip, strips)]
     for start, (left, right) in zip(starts, pairwise([0, *starts[1:], len(strips)]), strict=False):
         others = [strip for strip in strips[left:right] if strip.place != start]
         yield Block((*caption, *strips[start].headings), strips[start], others)
 
 
-def _gives_classes(names: list[str], others: list[str]) -> bool:
-    return all(name == class_of(other) for name, other in zip(names, others, strict=True) if name)
+def _holds_names(strip: Strip, strips: list[Strip]) -> bool:
+    named = {row: name.instance for row, cell in enumerate(strip.cells) if (name := name_in(cell))}
+    if not set(named.values()) <= set(CLASSES):
+        return True
+    return bool(named) and not any(_gives_classes(named, strip, other) for other in strips)
+
+
+def _gives_classes(classes: dict[int, str], strip: Strip, names: Strip) -> bool:
+    """Beside an instance, even one whose name is not understood, its class is only a label."""
+    if strip.place > names.place and 2 * len(classes) <= sum(map(bool, names.cells)):
+        return False  # a short summary beside the table
+    agreeing = {
+        row
+        for row, group in classes.items()
+        if re.search(rf"(?i)(?<![a-z]){group}[_-]?\d", names.cells[row])
+    }
+    return bool(agreeing) and not any(name_in(names.cells[row]) for row in set(classes) - agreeing)

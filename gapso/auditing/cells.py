@@ -11,12 +11,12 @@ SIZES = (*SMALL_SIZES, FULL_SIZE)
 SEVERAL_SIZES = -1
 LARGEST_FLEET = 101  # a larger number could be a distance
 DIGITS = r"(?:(?:1|5\d) \d{3}(?!\d)|\d+)(?:[.,]\d+)*"  # "1 650" is one number, "3 591" two
-NUMBER = rf"[+-]?{DIGITS}(?:[eE][+-]?\d\d?)?"
+NUMBER = rf"(?:(?<!\d)[+-])?{DIGITS}(?:[eE][+-]?\d\d?)?"
 UNITS = r"(?: ?(%|ms|s|sec|min)\b| ?(%)| ?km| ?[a-d]\b)?"  # a lone letter marks a footnote
 NAME = re.compile(  # R101, r1-01.txt, 50/R101, R101.50, C101 (25), R101 (60 s), or a class
     r"(?P<folder>.*[/\\])?(?:solomon[ _-]?|class )?(?P<kind>RC|R|C)[ -]?(?P<series>[12])"
     r"(?:-?(?P<number>0\d|1[0-2]))?(?:[._ -](?:n ?= ?)?(?P<size>\d{2,4}))?"
-    r"(?:\.(?:txt|vrp|sol|csv|json))?(?: ?\((?P<remark>[^()]*)\))?",
+    r"(?:\.(?:txt|vrp|sol|csv|json))?(?: ?\((?P<remark>[^()]*)\))?:?",
     re.I,
 )
 SIZE = re.compile(

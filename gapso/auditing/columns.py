@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Set
 from functools import cached_property, lru_cache
 from statistics import median_low
 
@@ -62,6 +62,7 @@ class Column:
 
     beside_records = False  # a column of this sheet and size follows the records
     beside_named = False  # a column of this sheet is plainly called a distance
+    in_block: Set[str] = frozenset()  # the instances of all columns beside the same names
 
     def __init__(self, heading: Heading, entries: list[Entry]) -> None:
         # A spreadsheet drops the zeros of 830.00, but the others show how many digits count.
@@ -111,15 +112,17 @@ class Column:
 
 
 def read_columns(entries: Iterable[Entry]) -> list[Column]:
-    grouped = defaultdict(list)
+    grouped, in_block = defaultdict(list), defaultdict(set)
     for entry in entries:
         grouped[entry.heading].append(entry)
+        in_block[entry.heading.place.block].add(entry.instance)
     columns = [Column(heading, members) for heading, members in grouped.items()]
     sure_sizes = {column.heading.customers for column in columns if column.follows_records}
     has_named = any(_is_just(column.name, DISTANCE) for column in columns)
     for column in columns:
         column.beside_records = column.heading.customers in sure_sizes
         column.beside_named = has_named
+        column.in_block = in_block[column.heading.place.block]
     return columns
 
 
@@ -190,7 +193,8 @@ def doubt(entry: Entry, column: Column, insisted: bool) -> str | None:
         members = set(groups()[entry.instance])
         if is_total(entry) and not members & column.listed:
             members = {sized(group, column.heading.customers) for group in CLASSES}
-        if not members <= column.listed and (members & column.listed or is_total(entry)):
+        listed = members & column.listed or members & column.in_block
+        if listed != members and (listed or is_total(entry)):
             return "a summary of only some of the instances"
         if (is_total(entry) and _ratio(entry) < SHORTEST) or _ratio(entry) > LONGEST:
             return "neither the mean of a class nor the total of all instances"
@@ -207,7 +211,7 @@ def _families(columns: Iterable[Column]) -> dict[object, list[Column]]:
     measures = f"{DISTANCE}|{VEHICLES}|{LETTER}|{RESULT}|{MEAN.pattern}|line|[2-4]"
     for column in columns:
         method = _subject(" ".join(column.heading.labels), measures)
-        families[column.heading.place[0], column.heading.customers, method].append(column)
+        families[column.heading.place.block, column.heading.customers, method].append(column)
     return families
 
 
@@ -222,7 +226,7 @@ def pair_vehicles(distances: list[Column], others: list[Column]) -> dict[Column,
             named = _says(fleet.name, VEHICLES) or (plausible and _says(fleet.name, LETTER))
             subject = _subject(fleet.name, measures)
             for column, theirs in subjects.items():
-                apart = abs(column.heading.place[1] - fleet.heading.place[1])
+                apart = abs(column.heading.place.strip - fleet.heading.place.strip)
                 shares_cells = not apart and column.heading.labels == fleet.heading.labels
                 if (named and subject <= theirs) or (shares_cells and (named or plausible)):
                     rank = not shares_cells, subject != theirs, fleet.heading.place, apart
@@ -240,7 +244,7 @@ def pair_bests(distances: list[Column]) -> dict[Column, Column]:
 
     def subject(column: Column) -> object:
         words = _subject(column.name, f"{DISTANCE}|{BEST}|{MEAN.pattern}")
-        return column.heading.place[0], column.heading.customers, words
+        return column.heading.place.block, column.heading.customers, words
 
     bests = defaultdict(list)
     for column in distances:
@@ -250,6 +254,8 @@ def pair_bests(distances: list[Column]) -> dict[Column, Column]:
     for average in distances:
         if MEAN.search(average.name) and (candidates := bests[subject(average)]):
             # Where headings repeat, the best usually stands to the left of its average.
-            middle = average.heading.place[1] - 0.5
-            pairs[average] = min(candidates, key=lambda best: abs(best.heading.place[1] - middle))
+            middle = average.heading.place.strip - 0.5
+            pairs[average] = min(
+                candidates, key=lambda best: abs(best.heading.place.strip - middle)
+            )
     return pairs

@@ -32,10 +32,16 @@ MOST_LINES = 4  # so many like rows of an instance may be measures or sizes; mor
 LeftOut = dict[str, list[str]]  # what was not audited, under each reason
 
 
+class Place(NamedTuple):
+    block: int
+    strip: int
+    part: int  # which of a cell's numbers
+
+
 class Heading(NamedTuple):
     """What the numbers of one column have in common."""
 
-    place: tuple[int, int, int]  # the block, the column, and which number of a cell
+    place: Place
     levels: tuple[str, ...]
     labels: tuple[str, ...]  # text such as "GA" or "TD" that tells an instance's rows apart
     caption: tuple[str, ...]
@@ -63,7 +69,7 @@ def read_entries(grid: Grid, customers: int, left_out: LeftOut) -> Iterator[Entr
         unread = (cell for cell in row if not cell.is_read)
         if numbers := [each for cell in unread for each in possible_distances(cell, mark)]:
             start = next(filter(None, row))
-            is_named = name_in(start) or name_in(re.split(r"[^\w.-]", start)[0])
+            is_named = name_in(start if row[1:] else re.split(r"[^\w.-]", start)[0])
             why = MISALIGNED if is_named else NOT_NAMED
             left_out[why].append(f"{' '.join(numbers)} ({start[:30]})")
 
@@ -107,7 +113,7 @@ class _Reader:
                 cell = strip.cells[row]
                 cell.is_read = True
                 if re.search(r"\d", cell) and not numerals(cell):
-                    left_out["not a number"].append(f"{cell!r} of {name.instance}")
+                    left_out["not a number"].append(f"{cell[:40]!r} of {name.instance}")
                 size = name.customers or stated[strip.place] or self.customers
                 instance, repeated = sized(name.instance, size), rows_of[name[:2]] > 1
                 for numeral, heading in self._headed(cell, strip, own, size):
@@ -125,7 +131,7 @@ class _Reader:
             if read_numeral(numeral, self.mark)[0] > LARGEST_FLEET:
                 large.add((own, words))
             own += (f"number {part + 1}",) if follows else ()
-            place = self.number, strip.place, part
+            place = Place(self.number, strip.place, part)
             yield numeral, Heading(place, own, words, self.block.caption, size, follows)
 
     def _labels(self) -> list[tuple[str, ...]]:
@@ -206,9 +212,11 @@ def _filled_down(cells: tuple[str, ...]) -> list[str]:
 
 
 def _part(levels: tuple[str, ...], cell: str, part: int) -> tuple[str, ...]:
-    """The heading of one of a cell's numbers: "GA (NV/TD)" gives "GA", "TD" for the second."""
+    """The heading of one of a cell's numbers: "GA NV/TD" gives "GA", "TD" for the second."""
     last, parts = "".join(levels[-1:]), len(numerals(cell))
     pieces = [piece.strip() for piece in re.findall(r"[^/(±) ][^/(±)]*", last)]
+    if len(pieces) == parts and " " not in "".join(pieces[1:]):
+        pieces[:1] = pieces[0].rsplit(maxsplit=1) if pieces else []
     is_parted_alike = all(mark in last for mark in "/(±" if mark in cell)
     if parts > 1 and is_parted_alike and len(pieces) in (parts, parts + 1):
         return (*levels[:-1], *pieces[:-parts], pieces[part - parts])

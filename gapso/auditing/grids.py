@@ -1,9 +1,11 @@
 """A file, pasted text or a DataFrame as rows of plain text."""
 
 import csv
+import html
 import os
 import re
 import unicodedata
+import warnings
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -14,12 +16,13 @@ from gapso.auditing.cells import EMPTY, UNKNOWN, Cell, Grid, name_in
 from gapso.auditing.latex import latex_rows
 from gapso.files.sheets import from_workbook
 from gapso.files.text import decode_lines, read_bytes
-from gapso.problem.errors import InputError
+from gapso.problem.errors import InputError, at
 
 MARKUP = re.compile(
     r"\]\([^)]*\)|<sup>.*?</sup>|</?[a-z]+ ?/?>"  # a link's address, and HTML
     r"|\^\{[^}]*\}|\^[\w,]*|\\(?![a-z\d])|(?i:\\(?:text|math)[a-z]+)|[*∗`${}\[\]†‡ᵃᵇᶜ¹²³]|^[_']+|_+$"
 )
+LONGEST_CELL = 5000  # characters. A longer one, such as a whole history, is cut short
 Rows = list[list[Any]]
 
 
@@ -31,10 +34,9 @@ def read_grids(table: object) -> list[Grid]:
         sheets = [_text_rows(table.splitlines())]
     elif not isinstance(table, str | os.PathLike):
         raise InputError(f"expected a path, text or a DataFrame, not {type(table).__name__}")
-    elif (data := read_bytes(Path(table).expanduser())).startswith(b"PK\x03\x04"):
-        sheets = [_sheet_rows(sheet) for sheet in from_workbook(data)]
     else:
-        sheets = [_text_rows(decode_lines(data))]
+        with at(os.fspath(table)):
+            sheets = _file_sheets(read_bytes(Path(table).expanduser()))
     grids = ([[_plain(cell) for cell in row] for row in rows] for rows in sheets)
     return [[row for row in grid if re.search(r"\w", "".join(row))] for grid in grids]
 
@@ -44,9 +46,18 @@ def _plain(cell: object) -> Cell:
     text = f"{cell:.12g}" if isinstance(cell, float) else str(cell).strip()
     if pd.isna(cell) is True or not text or text.startswith("Unnamed: "):  # pandas' word for none
         return EMPTY
-    text = re.sub(r"<br ?/?>", " / ", text).replace(r"\pm", "±").replace("−", "-")
+    if len(text) > LONGEST_CELL:
+        text = f"{text[:LONGEST_CELL]} etc."
+    text = re.sub(r"<br ?/?>", " / ", html.unescape(text)).replace(r"\pm", "±").replace("−", "-")
     words = unicodedata.normalize("NFKC", MARKUP.sub("", text)).split()
     return Cell(" ".join(words)) or UNKNOWN
+
+
+def _file_sheets(data: bytes) -> list[Rows]:
+    if data.startswith(b"PK\x03\x04"):
+        return [_sheet_rows(sheet) for sheet in from_workbook(data)]
+    with warnings.catch_warnings(action="ignore"):  # the code page matters to no number
+        return [_text_rows(decode_lines(data))]
 
 
 def _frame_rows(frame: pd.DataFrame) -> Rows:
@@ -72,15 +83,20 @@ def _text_rows(lines: list[str]) -> Rows:
     piped = [re.split("[|│┃]", re.sub(r"^[|│┃]|[|│┃]$", "", line.strip())) for line in lines]
     if any(re.search(r"\| *:?--|-:? *\|", line) for line in lines):
         return piped
-    try:
-        tabs, *others = ([*csv.reader(lines, delimiter=d, skipinitialspace=True)] for d in "\t;,")
-    except csv.Error as error:
-        raise InputError(f"this is no readable table ({error})") from None
+    tabs, semicolons, commas = (_delimited_rows(lines, delimiter) for delimiter in "\t;,")
     lined_up_by_tabs = [re.split(r"\t+", line) for line in lines]
-    candidates = [piped, tabs, lined_up_by_tabs, *others]
+    candidates = [piped, tabs, lined_up_by_tabs, semicolons, commas]
     best = max(candidates, key=lambda rows: (_named(rows), _usual_width(rows)[1]))
     spaced = _spaced_rows(lines)
     return best if 2 * _named(best) > _named(spaced) else spaced
+
+
+def _delimited_rows(lines: list[str], delimiter: str) -> Rows:
+    ended = (f"{line}\n" for line in lines)  # a heading in quotes may have two lines
+    try:
+        return list(csv.reader(ended, delimiter=delimiter, skipinitialspace=True))
+    except csv.Error as error:
+        raise InputError(f"this is no readable table ({error})") from None
 
 
 def _named(rows: Rows) -> int:

@@ -8,6 +8,7 @@ from pylatexenc import latex2text, latexwalker
 from pylatexenc.macrospec import EnvironmentSpec, MacroSpec
 
 from gapso.auditing.cells import UNKNOWN, name_in, numerals
+from gapso.problem.errors import InputError
 
 # The arguments of what pylatexenc does not know: "[" is an optional one, and "{" a required one.
 TABULARS = {"tabular": "[{", "tabular*": "{[{", "tabularx": "{[{", "longtable": "[{", "array": "[{"}
@@ -15,7 +16,8 @@ WRAPPERS = {  # these show their last argument
     **dict.fromkeys(["texttt", "textsf", "textup", "mbox", "fbox"], "{"),
     **{"multicolumn": "{{{", "multirow": "[{[{[{", "makecell": "[{", "shortstack": "[{"},
     **{"textcolor": "[{{", "rotatebox": "[{{", "parbox": "[{{", "caption": "*[{"},
-    **{"resizebox": "*{{{", "scalebox": "{{", "num": "[{", "section": "*[{", "subsection": "*[{"},
+    **{"resizebox": "*{{{", "scalebox": "{{", "num": "[{", "href": "{{", "hyperref": "[{"},
+    **dict.fromkeys(["section", "subsection", "subsubsection"], "*[{"),
 }
 SILENT = {
     **dict.fromkeys(["hline", "endhead", "endfirsthead", "endfoot", "endlastfoot"], ""),
@@ -37,8 +39,10 @@ Nodes = list[Any]
 
 def latex_rows(text: str) -> list[list[str]]:
     text = re.sub(r"(?<=\\cmidrule)\(\w*\)", "", text)  # no parser expects round brackets
-    nodes = latexwalker.LatexWalker(text, GRAMMAR).get_latex_nodes()[0]
-    return list(_rows(nodes))
+    try:
+        return list(_rows(latexwalker.LatexWalker(text, GRAMMAR).get_latex_nodes()[0]))
+    except Exception:  # pylatexenc has no error of its own for a macro that lacks an argument
+        raise InputError("this LaTeX cannot be parsed; give the table alone") from None
 
 
 def _kind(node: Any) -> str:

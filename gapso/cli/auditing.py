@@ -44,7 +44,7 @@ def add_commands(commands: Any) -> None:
 
 
 def audit(arguments: Namespace) -> int:
-    from gapso.auditing import listed
+    from gapso.auditing import listed, not_audited
     from gapso.auditing.findings import IMPOSSIBLE
     from gapso.files.export import to_csv
     from gapso.files.writing import write_text
@@ -55,8 +55,7 @@ def audit(arguments: Namespace) -> int:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "not audited")  # it is part of the report
         report = gapso.audit(table, columns=arguments.column, **options)
-    skipped = report.attrs["not_audited"]
-    left_out = [f"Not audited ({why}): {listed(what)}" for why, what in skipped.items()]
+    left_out = not_audited(report.attrs["not_audited"])
     if report.empty:
         raise InputError("\n".join(["found no distance to audit", *left_out, CURES]))
     if arguments.out:

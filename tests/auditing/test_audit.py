@@ -14,7 +14,7 @@ import gapso
 from gapso.auditing.findings import known
 from gapso.bounds.column_generation import bound_from
 from gapso.cli import main
-from gapso.problem.catalogue import DATA, HOME, groups
+from gapso.problem.catalogue import DATA, HOME, groups, small_records
 from gapso.study import tables
 from gapso.study.bounds import published_prices
 
@@ -31,6 +31,8 @@ LAYOUTS = {
     "decimal commas": "Name;NV;TD\nc101;10;828,94\nr101;19;1.500,25\nrc101;15;1 700,50",
     "thousands": 'Name,Vehicles,Cost\nC101,10,828.94\nR101,19,"1,500.25"\nRC101,15,"1,700.50"',
     "tabs": "\tDistance\tVehicles\nc101.txt\t828.94\t10\nR1-01\t1500.25\t19\nRC 101\t1700.5\t15",
+    "two lines in a heading": 'Name,"No. of\nvehicles","Total\ndistance"\nC101:,10,828.94\n'
+    "R101&nbsp;,19,1500.25\nRC101,15,1700.5",
     "spaces": "Table 3: our results\nName NV TD\nC101 10 828,94\nR101 19 1500,25\nRC101 15 1700,50",
     "markdown": """
         | Instance | Routes | Length |
@@ -43,7 +45,7 @@ LAYOUTS = {
         & \multicolumn{2}{c}{Ours} & CPU \\ \cmidrule(lr){2-3}
         Instance & NV & TD & best \\ \midrule
         C101 & 10 & \textbf{828.94} & 700 \\
-        R101 & 19 & $1500.25^{a}$ & 1400 \\
+        \href{a.html}{R101} & 19 & $1500.25^{a}$ & 1400 \\
         RC101 & 15 & 1700.50 & 1500 \\ \bottomrule""",
     "latex as generators write it": r"""
         \documentclass{article} \begin{document} We ran 30 times. % 50 customers & more \\
@@ -141,6 +143,7 @@ def test_a_finding_allows_for_every_rounding(heading, instance, printed, finding
     assert gapso.audit(f"Name,{heading}\n{instance},{printed}").finding.tolist() == [finding]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["C101", "R102", "R104", "RC201", "R101.25", "RC103.50"])
 def test_real_routes_under_a_coarse_rounding_are_not_called_impossible(name):
     for rounding, instance in coarsened(gapso.load(name)).items():
@@ -149,19 +152,30 @@ def test_real_routes_under_a_coarse_rounding_are_not_called_impossible(name):
         assert gapso.audit(f"Name,TD\n{name},{solution.distance:.1f}").finding[0] != "impossible"
 
 
-def test_the_stored_bounds_can_be_proved_again_and_are_below_the_published_optima():
+@pytest.mark.slow
+def test_the_stored_bounds_can_be_proved_again():
     for rounding, instance in coarsened(gapso.load("R101")).items():
         proven = gapso.bound(instance, seconds=600).lower_bound
         assert getattr(known()["R101"], rounding) == pytest.approx(proven, abs=1)
+
+
+def test_the_stored_bounds_lie_between_what_is_proved_elsewhere_and_the_records():
     for facts in known().values():
         assert 0 < facts.whole_legs <= facts.whole_times <= facts.dimacs <= facts.none
         assert facts.dimacs <= facts.truncated_optimum and facts.none <= facts.best_distance
+    for (name, rounding), record in small_records().items():
+        proven = record.distance if record.proof == "published" else record.lower_bound
+        assert getattr(known()[name], rounding) >= proven
 
 
-def test_the_stored_bound_for_unrounded_legs_is_what_the_published_prices_prove():
-    instance = gapso.load("R102")
-    proven = bound_from(instance, published_prices()[instance.fingerprint])
-    assert proven - 0.01 <= known()["R102"].none <= proven
+@pytest.mark.slow
+def test_the_stored_bounds_include_what_the_published_prices_prove():
+    prices = published_prices()
+    priced = [each for each in map(gapso.load, groups()["ALL"]) if each.fingerprint in prices]
+    assert len(priced) == len(prices)
+    for instance in priced:
+        proven = bound_from(instance, prices[instance.fingerprint])
+        assert known()[instance.name].none >= proven - 0.01
 
 
 OTHER_MEASURES = [
@@ -173,7 +187,7 @@ OTHER_MEASURES = [
 @pytest.mark.parametrize("heading", OTHER_MEASURES)
 def test_another_measure_is_named_and_not_judged_even_if_it_looks_like_distances(heading):
     table = f"Name,TD,{heading}\nC101,828.94,828.94\nR101,1700.5,1500.25\nRC101,1700.5,1650.5"
-    with pytest.warns(UserWarning, match="not audited .*another measure"):
+    with pytest.warns(UserWarning, match="Not audited .*another measure"):
         report = gapso.audit(table)
     assert set(report.column) == {"TD"} and left_out(report) == [heading]
 
@@ -210,6 +224,9 @@ def test_what_may_be_another_measure_or_size_is_not_audited(table):
         ("C101,828.94\nC102,828.94\nC103,830.5\nR101,617.1\nR102,547.1", "547.1"),
         ("C101,828.94\nC102,0\nC103,830.5", "0 (C102"),
         ("C101,828.94\nC102,>800", ">800"),
+        ("C101,828.94\nR101,1500-1700", "1500-1700"),
+        pytest.param("C101,828.94\nR101," + "1700.5 " * 9000, "of R101", id="a whole history"),
+        ("R108,940.5\nR112,960.5\nR1 (two of them),1050.5", "1050.5"),
         ("C101,828.94\nR101,1500,25", "R101"),
         ("C101,828.94\nLR101,1500.25\nR1_2_1,1500.25", "R1_2_1"),
         ("LR101,1500.25\nC101,828.94", "LR101"),
@@ -325,6 +342,8 @@ def test_the_articles_table():
         ("\n", "no numbers beside names"),
         (pd.DataFrame(), "no numbers beside names"),
         (None, "not NoneType"),
+        ("File,Class,TD\nrun_r104.log,R1,1050.5", r"(?s)no numbers beside names.*1050\.5"),
+        pytest.param("A & B \\\\\nR101 & " + "{" * 3000, "cannot be parsed", id="deep braces"),
     ],
 )
 def test_bad_input(table, message):
@@ -375,6 +394,23 @@ def test_a_row_whose_name_is_not_understood_is_named_and_inherits_none(table):
     report = gapso.audit(table)
     assert report.distance[report.instance == "R101"].tolist() == [1660.5]
     assert all(number in " ".join(left_out(report)) for number in ("1490.1", "1497.7"))
+
+
+def test_a_class_beside_a_name_that_is_not_understood_does_not_take_its_place():
+    report = gapso.audit("Name,Class,TD\nR104,R1,1050.5\nR1O2,R1,1490.1")
+    assert report.instance.tolist() == ["R104"] and left_out(report) == ["1490.1 (R1O2)"]
+
+
+@pytest.mark.parametrize("second", ["", "C2,589.86"])
+def test_class_means_beside_the_instances_stay_with_their_classes(second):
+    report = gapso.audit(f"Name,TD,Class,Mean\nR101,1660.5,R1,1200.5\nR102,1490.5,{second}")
+    assert report.instance[:3].tolist() == ["R101", "R102", "R1"]
+    assert "impossible" not in set(report.finding)
+
+
+def test_pairs_keep_the_name_of_their_method():
+    report = gapso.audit("Name,GA NV / TD,TS NV / TD\nR101,19 / 1660.5,20 / 1650.5")
+    assert report.column.tolist() == ["GA TD", "TS TD"] and report.vehicles.tolist() == [19, 20]
 
 
 def test_latex_spans_may_reach_upwards_and_captions_may_follow():
