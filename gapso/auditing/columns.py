@@ -68,7 +68,8 @@ class Column:
         # A spreadsheet drops the zeros of 830.00, but the others show how many digits count.
         usual = median_low(entry.last_digit for entry in entries)
         self.entries = [each._replace(last_digit=min(each.last_digit, usual)) for each in entries]
-        self.heading, self.name = heading, " ".join(heading.levels + heading.labels)
+        self.heading = heading
+        self.name = " ".join(dict.fromkeys(heading.levels + heading.labels))
         self.by_row = {(entry.instance, entry.run): entry for entry in self.entries}
         self.listed = {entry.instance for entry in entries}
 

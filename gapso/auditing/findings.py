@@ -1,4 +1,4 @@
-"""What can be said of one printed distance, and on what grounds."""
+"""What can be said of one reported distance, and on what grounds."""
 
 from functools import cache
 from typing import Any
@@ -53,7 +53,7 @@ def _slack(entry: Entry) -> float:
 
 
 def equals(entry: Entry, exact: float) -> bool:
-    """Whether the printed number is `exact`, rounded or cut off."""
+    """Whether the reported number is `exact`, rounded or cut off."""
     difference, least = round(entry.value - exact, 6), _slack(entry)
     return -max(entry.last_digit, least) < difference <= max(entry.last_digit / 2, least)
 
@@ -67,7 +67,7 @@ def judge(entry: Entry, rounding: str | None = None) -> tuple[str, str]:
     """The finding and its grounds, under a known rounding or under any."""
     facts, record = known()[entry.instance], record_for(entry, rounding)
     if equals(entry, record):
-        return RECORD, "equals the shortest distance known, to the printed digits"
+        return RECORD, "equals the shortest distance known, to the reported digits"
     if entry.value > record:
         return ABOVE, "longer than the shortest distance known"
     possible = list(CONVENTIONS)

@@ -62,7 +62,7 @@ def add_commands(commands: Any) -> None:
     add("--seconds", type=float, default=60.0, metavar="S", help="the time limit (default: 60)")
 
     add = command(commands, run, "run instances × methods × seeds, resumably", problem)
-    add("instances", nargs="+", metavar="instance", help=f"{INSTANCE}, or a group: R1, all")
+    add("instances", nargs="+", metavar="instance", help=f"{INSTANCE}, or a group: R1, all, RC1.50")
     add("--methods", metavar="A,B", help=DEFAULTS)
     add("--replications", type=int, default=10, metavar="N", help="how many seeds (default: 10)")
     add("--seed", type=int, default=1, metavar="N", help="the first seed")

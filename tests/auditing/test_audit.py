@@ -491,6 +491,12 @@ def test_a_known_rounding_leaves_less_room(rounding, findings):
     assert not report.grounds.str.contains("new record").any()
 
 
+@pytest.mark.parametrize("row", ["R102,1472.62", "C101,828.50", "R101.25,618.00", "RC101.50,900.5"])
+def test_no_new_record_is_offered_where_the_optimum_is_proven(row):
+    assert "new record" not in gapso.audit(f"Name,TD\n{row}").grounds[0]
+    assert gapso.audit(f"Name,TD\n{row}", rounding="none").finding[0] == "impossible"
+
+
 def test_a_new_record_is_an_explanation_only_where_the_bound_leaves_room():
     report = gapso.audit("Name,TD\nR211,750.5", rounding="none")
     assert report.grounds.tolist() == ["a new record could explain it"]

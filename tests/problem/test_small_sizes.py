@@ -101,6 +101,20 @@ def test_the_records_agree_with_the_published_optima():
     )
 
 
+def test_the_readme_counts_the_proofs_and_one_can_be_repeated():
+    readme = (DATA / "README.md").read_text(encoding="utf-8")
+    for size in (25, 50):
+        names = groups()[f"ALL.{size}"]
+        unrounded, truncated = (
+            sum(bool(small_records()[name, rounding].proof) for name in names)
+            for rounding in ("none", "dimacs")
+        )
+        assert f"| {size} customers | {unrounded} | {truncated} |" in readme
+    known = small_records()["R101.25", "none"]
+    assert known.proof == "bound"
+    assert round(gapso.bound(gapso.load("R101.25")).lower_bound, 2) == known.distance
+
+
 def test_there_is_no_record_with_vehicles_first_or_soft_windows():
     instance = gapso.load("R101.25", rounding="dimacs")
     assert record(instance) == (617.1, None)
