@@ -110,12 +110,13 @@ def small_book(folder, chapters, **parameters):
     toc = {"format": "jb-book", "root": "index", "chapters": [{"file": c} for c in chapters]}
     (folder / "book").mkdir()
     (folder / "book" / "index.md").write_text("# A small book\n")
+    (folder / "book" / "VERSION").write_text(gapso.__version__)
     for name, content in (("_config.yml", config), ("_toc.yml", toc)):
         (folder / "book" / name).write_text(yaml.safe_dump(content))
     return build.build(folder, "paper", False, parameters).parent
 
 
-def test_an_older_copy_builds_without_the_page_or_the_library(tmp_path):
+def test_a_copy_that_leaves_the_page_out_builds_without_the_library(tmp_path):
     html = small_book(tmp_path, ["manual/install"])
     assert (html / "index.html").exists() and (tmp_path / "notebooks" / "explorer.ipynb").exists()
     assert not [*html.rglob("explorer.html"), *html.rglob(explorer.LIBRARY)]
