@@ -106,7 +106,10 @@ def test_a_method_that_needs_coordinates_skips_only_the_instances_without():
 def small_book(folder, chapters, **parameters):
     """A copy of the study with its own contents, and settings that know nothing of the explorer."""
     config = yaml.safe_load((ROOT / "book" / "_config.yml").read_bytes())
-    config["sphinx"]["config"]["suppress_warnings"] = ["myst.xref_missing"]  # the other chapters
+    config["sphinx"]["config"]["suppress_warnings"] = [
+        "myst.xref_missing",
+        "ref.term",
+    ]  # other pages
     toc = {"format": "jb-book", "root": "index", "chapters": [{"file": c} for c in chapters]}
     (folder / "book").mkdir()
     (folder / "book" / "index.md").write_text("# A small book\n")
