@@ -20,6 +20,8 @@ parts:
       - file: chapters/E_tuning
       - file: chapters/F_own_experiment
       - file: chapters/G_from_nothing
+      - file: chapters/H_assignments
+  - caption: Sources
       - file: chapters/I_rivals
   - caption: Reference
     chapters:

@@ -68,7 +68,7 @@ def convergence(axes: Axes, runs: pd.DataFrame) -> None:
     for method, own in runs.groupby("method", sort=False):
         budget = own["evaluations"].max()
         moments = np.unique(np.geomspace(min(10, max(1, budget // 10)), budget, 30).round())
-        style = look(str(method)) | {"label": _with_failures(method, own), "markevery": 5}
+        style = look(str(method)) | {"label": with_failures(method, own), "markevery": 5}
         curve(axes, own, "evaluations", moments, band=True, **style)
     axes.set_xlim(right=1.1 * runs["evaluations"].max(), left=axes.dataLim.x0.clip(1, 10) / 1.1)
     log_scale(axes, "x", (1, 3))
@@ -82,7 +82,7 @@ def convergence(axes: Axes, runs: pd.DataFrame) -> None:
     axes.legend()
 
 
-def _with_failures(method: object, runs: pd.DataFrame) -> str:
+def with_failures(method: object, runs: pd.DataFrame) -> str:
     failed = (~runs["feasible"]).sum()
     return verbatim(method) + (f" ({failed} of {len(runs)} runs failed)" if failed else "")
 
@@ -100,7 +100,7 @@ def performance_profile(axes: Axes, runs: pd.DataFrame) -> None:
     margins = np.linspace(0, max(0.1, widest * 1.03), 400)
     for method, own in runs.groupby("method", sort=False):
         share = [100 * (excess[method] <= margin + 1e-9).mean() for margin in margins]
-        style = look(str(method)) | {"label": _with_failures(method, own), "markevery": 50}
+        style = look(str(method)) | {"label": with_failures(method, own), "markevery": 50}
         axes.step(margins, share, where="post", **style)
     in_what = "" if objective == "distance" else f"\nin {verbatim(objective)}"
     axes.set(xlabel=f"margin over the best method (%){in_what}", ylabel="instances within it (%)")

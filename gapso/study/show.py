@@ -107,7 +107,11 @@ def animation(frames: Iterable[Figure], number: str, caption: str, alt: str) -> 
     images[0].save(
         buffer, "GIF", save_all=True, append_images=images[1:], duration=durations, loop=0
     )
-    _image(buffer.getvalue(), "gif", number, caption, alt)
+    gif(buffer.getvalue(), number, caption, alt)
+
+
+def gif(content: bytes, number: str, caption: str, alt: str) -> None:
+    _image(content, "gif", number, caption, alt)
 
 
 def _png(picture: Figure, **options: Any) -> bytes:

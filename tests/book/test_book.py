@@ -22,6 +22,7 @@ from gapso.cli import main
 from gapso.runs import store
 from gapso.study import notebook
 from gapso.study.notebook import require_known_parameters
+from gapso.study.readings import CLOSEST, CLOSEST_HELPED, contest
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
@@ -121,16 +122,20 @@ def test_a_parameter_is_read_as_papermill_reads_it(text, value):
     assert repr(build._parse({"x": text}, {"x"})["x"]) == repr(value)
 
 
-def test_the_nine_steps_in_the_cell_give_the_packages_routes():
+@pytest.mark.parametrize("reading", [CLOSEST_HELPED, CLOSEST], ids=lambda each: each.name)
+@pytest.mark.parametrize(("name", "seed"), [("C104", 1), ("R201", 2), ("RC101", 3)])
+def test_the_nine_steps_in_the_cell_are_the_hybrid_of_table_2(reading, name, seed):
+    def course(result):
+        steps = [(step.evaluations, step.cost) for step in result.history]
+        return result.solution.routes, steps, result.diversity
+
     cells = nbformat.read(ROOT / "notebooks" / "04_algorithm.ipynb", as_version=4).cells
     (cell,) = [cell for cell in cells if "nine-steps" in cell.metadata.get("tags", [])]
     exec(cell.source, names := {"gapso": gapso, "np": np})
-    for settings in ({}, {"decoder": "points"}):
-        own, ours = (
-            gapso.solve(gapso.load("RC101"), method, evaluations=500, **settings)
-            for method in (names["nine_steps"], "gapso")
-        )
-        assert own.solution.routes == ours.solution.routes
+    instance = gapso.load(name)
+    own = gapso.solve(instance, names["nine_steps"], seed=seed, local_search=reading.local_search)
+    ours = gapso.solve(instance, seed=seed, **contest(reading.name)["gapso"])
+    assert own.diversity and course(own) == course(ours)
 
 
 def test_a_misspelt_parameter_stops_plain_papermill():
