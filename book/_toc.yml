@@ -21,7 +21,6 @@ parts:
       - file: chapters/F_own_experiment
       - file: chapters/G_from_nothing
       - file: chapters/H_assignments
-  - caption: Sources
       - file: chapters/I_rivals
   - caption: Reference
     chapters:
