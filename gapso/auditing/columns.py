@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Set
 from functools import cached_property, lru_cache
+from itertools import product
 from statistics import median_low
 
 from gapso.auditing.cells import LARGEST_FLEET, MEAN, SEVERAL_SIZES, SIZES
@@ -28,7 +29,7 @@ BOUND = r"lb\w*|lower|(?<!upper )bounds?|root|lp|lr|dual|relax\w*|下界"
 FILLER = r"total|count|number|num|no|n|of|used|travel\w*"
 BUDGET = r"\d ?(s|secs?|seconds?|min|minutes?|iter\w*|eval\w*|gen\w*)\b"  # as in "ALNS (60 s)"
 SHORTEST = 0.85  # of the record. Good routes for half the customers measure up to 0.7 of it
-SHORTEST_BESIDE_RECORDS = 0.75  # where another column shows that the size is right
+TOO_SHORT = 0.75  # even where another column shows that the size is right
 LONGEST = 2.2  # class means for 200 customers start above this
 
 
@@ -39,6 +40,7 @@ def _words(text: str) -> str:
     return " ".join(re.findall(r"\w+|[%±]", text))
 
 
+@lru_cache(maxsize=4096)
 def _says(text: str, pattern: str) -> bool:
     return bool(re.search(rf"(?<!\S)({pattern})(?!\S)", _words(text)))
 
@@ -48,6 +50,7 @@ def _is_just(text: str, pattern: str) -> bool:
     return _says(text, pattern) and all(_says(word, harmless) for word in _words(text).split())
 
 
+@lru_cache(maxsize=4096)
 def _subject(text: str, measure: str) -> frozenset[str]:
     """Whose numbers these are: {"ga", "best"} for "GA best TD"."""
     return frozenset(w for w in _words(text).split() if not re.fullmatch(f"{measure}|{FILLER}", w))
@@ -108,8 +111,13 @@ class Column:
         return is_headed or self.follows_records
 
     @cached_property
+    def suits_fleets(self) -> bool:
+        return self.most(lambda entry: 0 <= entry.value - known()[entry.instance].needed <= 20)
+
+    @cached_property
     def short(self) -> int:
-        return sum(0 < _ratio(e) < 0.75 and not is_total(e) for e in self.entries)
+        """How many numbers would suit fewer customers."""
+        return sum(0 < _ratio(e) < TOO_SHORT and not is_total(e) for e in self.entries)
 
 
 def read_columns(entries: Iterable[Entry]) -> list[Column]:
@@ -129,7 +137,7 @@ def read_columns(entries: Iterable[Entry]) -> list[Column]:
 
 def _is_far_from_records(column: Column) -> bool:
     size_is_clear = column.beside_records and _says(column.name, DISTANCE)
-    shortest = SHORTEST_BESIDE_RECORDS if size_is_clear else SHORTEST
+    shortest = TOO_SHORT if size_is_clear else SHORTEST
     return not column.most(lambda entry: shortest <= _ratio(entry) <= LONGEST)
 
 
@@ -201,7 +209,7 @@ def doubt(entry: Entry, column: Column, insisted: bool) -> str | None:
             return "neither the mean of a class nor the total of all instances"
     # One such number among good ones is a slip. Several are more likely another size.
     is_lone = column.short == 1 and len(column.entries) >= 3 and not entry.repeated
-    if _ratio(entry) < 0.75 and not is_lone and not insisted:
+    if _ratio(entry) < TOO_SHORT and not is_lone and not insisted:
         return f"too short for {column.heading.customers} customers: another size, or a slip?"
     return None
 
@@ -216,22 +224,28 @@ def _families(columns: Iterable[Column]) -> dict[object, list[Column]]:
     return families
 
 
+def _fit(fleet: Column, column: Column) -> tuple[object, ...] | None:
+    """How well these vehicles go with these distances, if at all. The least is the best."""
+    measures = f"{DISTANCE}|{VEHICLES}|{LETTER}"
+    subject, theirs = _subject(fleet.name, measures), _subject(column.name, measures)
+    named = _says(fleet.name, VEHICLES) or (fleet.suits_fleets and _says(fleet.name, LETTER))
+    apart = abs(column.heading.place.strip - fleet.heading.place.strip)
+    shares_cells = not apart and column.heading.labels == fleet.heading.labels
+    if (named and subject <= theirs) or (shares_cells and (named or fleet.suits_fleets)):
+        return not shares_cells, subject != theirs, fleet.heading.place, apart
+    return None
+
+
 def pair_vehicles(distances: list[Column], others: list[Column]) -> dict[Column, Column]:
     """For each column of distances, that of its vehicles: by the same subject, then the nearest."""
-    fleets = [c for c in others if c.most(lambda e: e.value <= LARGEST_FLEET)]
-    relatives, measures, candidates = _families(distances), f"{DISTANCE}|{VEHICLES}|{LETTER}", []
-    for family, members in _families(c for c in fleets if not c.names_another(VEHICLES)).items():
-        subjects = {column: _subject(column.name, measures) for column in relatives[family]}
-        for fleet in members:
-            plausible = fleet.most(lambda e: 0 <= e.value - known()[e.instance].needed <= 20)
-            named = _says(fleet.name, VEHICLES) or (plausible and _says(fleet.name, LETTER))
-            subject = _subject(fleet.name, measures)
-            for column, theirs in subjects.items():
-                apart = abs(column.heading.place.strip - fleet.heading.place.strip)
-                shares_cells = not apart and column.heading.labels == fleet.heading.labels
-                if (named and subject <= theirs) or (shares_cells and (named or plausible)):
-                    rank = not shares_cells, subject != theirs, fleet.heading.place, apart
-                    candidates.append((rank, column, fleet))
+    small = [column for column in others if column.most(lambda e: e.value <= LARGEST_FLEET)]
+    fleets = _families(column for column in small if not column.names_another(VEHICLES))
+    candidates = [
+        (fit, column, fleet)
+        for family, columns in _families(distances).items()
+        for column, fleet in product(columns, fleets[family])
+        if (fit := _fit(fleet, column))
+    ]
     pairs, taken = dict[Column, Column](), set()
     for _, column, fleet in sorted(candidates, key=lambda each: each[0]):
         if column not in pairs and fleet not in taken:

@@ -1,5 +1,6 @@
 """What can be said of one reported distance, and on what grounds."""
 
+import math
 from functools import cache
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 from gapso.auditing.cells import MEAN, SIZES
 from gapso.auditing.entries import TOTAL, Entry
 from gapso.files.loading import load
-from gapso.problem.catalogue import DATA, groups, sized, small_records
+from gapso.problem.catalogue import CLASSES, DATA, groups, sized, small_records
 from gapso.study import tables
 
 IMPOSSIBLE, BELOW, RECORD, ABOVE = "impossible", "below the record", "record", "above the record"
@@ -29,10 +30,11 @@ def known() -> dict[str, Any]:
     for (name, rounding), record in small_records().items():
         column = "best_distance" if rounding == "none" else "truncated_optimum"
         table.loc[name, column] = record.distance
-    for instance in map(load, groups()[TOTAL]):
+    for group in CLASSES:  # its instances differ only in their windows
+        first = load(groups()[group][0])
         for size in SIZES:
-            demand = instance.demand[: size + 1].sum()
-            table.loc[sized(instance.name, size), "needed"] = -(-demand // instance.capacity)
+            needed = math.ceil(first.demand[: size + 1].sum() / first.capacity)
+            table.loc[groups()[sized(group, size)], "needed"] = needed
     table = table.select_dtypes("number")
     for group, members in groups().items():
         table.loc[group] = table.loc[members].agg("sum" if TOTAL in group else "mean", skipna=False)

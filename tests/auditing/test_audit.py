@@ -2,6 +2,7 @@
 
 import io
 import json
+import math
 import runpy
 from pathlib import Path
 
@@ -14,6 +15,7 @@ import gapso
 from gapso.auditing.findings import known
 from gapso.bounds.column_generation import bound_from
 from gapso.cli import main
+from gapso.files.loading import load_all
 from gapso.problem.catalogue import DATA, HOME, groups, small_records
 from gapso.study import tables
 from gapso.study.bounds import published_prices
@@ -303,6 +305,12 @@ def test_far_too_short_distances_beside_the_records_are_impossible():
     table = "Name,BKS,Our distance\nR101,1650.8,1350.2\nR102,1486.1,1200.5\nC101,828.94,690.2"
     ours = gapso.audit(table).query("column == 'Our distance'")
     assert ours.finding.tolist() == 3 * ["impossible"] and ours.remarks.str.contains("slip").all()
+
+
+@pytest.mark.slow
+def test_the_instances_of_a_class_need_the_same_fleet():
+    for instance in load_all("all, all.25, all.50"):
+        assert known()[instance.name].needed == math.ceil(instance.demand.sum() / instance.capacity)
 
 
 def test_too_small_a_fleet_is_not_excused_beside_an_average():
