@@ -145,5 +145,5 @@ def test_every_public_name_is_in_the_manual():
 @pytest.mark.parametrize(("page", "printed"), [("api", "outcome"), ("methods", "feasible (jitter")])
 def test_the_manuals_python_runs(page, printed):
     text = (ROOT / "book" / "manual" / f"{page}.md").read_text(encoding="utf-8")
-    (example,) = re.findall(r"```python\n(.*?)```", text, re.S)
+    example = "\n".join(re.findall(r"```python\n(.*?)```", text, re.S))
     assert printed in subprocess.check_output([sys.executable, "-c", example], text=True)

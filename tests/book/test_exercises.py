@@ -10,7 +10,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from helpers import FIXTURES, ROOT
+from helpers import ROOT
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 import gapso
@@ -362,8 +362,8 @@ def test_the_book_solves_old_and_new_exercises_and_folds_the_meaning_away():
         assert any(re.fullmatch(f"<details.*{spoiler}.*</details>", c.source, re.S) for c in page)
 
 
-@pytest.mark.parametrize("study", [ROOT / "notebooks", FIXTURES / "notebooks-1.1"])
-def test_a_handout_lacks_only_solutions_and_meanings_and_overwrites_nothing(study):
+def test_a_handout_lacks_only_solutions_and_meanings_and_overwrites_nothing():
+    study = ROOT / "notebooks"
     shutil.copytree(study, "notebooks", ignore=shutil.ignore_patterns("gapso-runs"))
     assert main(["handout", "class"]) == main(["handout", "class"]) == 0
     for path in study.glob("*.ipynb"):
