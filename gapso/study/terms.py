@@ -36,7 +36,7 @@ def unequal_terms(runs: pd.DataFrame, pairs: Iterable[tuple[str, str]] | None = 
             groups.setdefault(_in_words(terms[label]), []).append(str(label))
         facts = "; ".join(f"{', '.join(labels)} had {words}" for words, labels in groups.items())
         warnings.warn(
-            f"The methods differ in help or effort: {facts}. A difference in the results may "
+            f"The methods ran on unequal terms: {facts}. A difference in the results may "
             "be due to that alone.",
             UnequalTermsWarning,
             stacklevel=3,
