@@ -142,6 +142,16 @@ def colours_of(solution: Solution) -> list[str]:
     return [ROUTE_COLOURS[number % len(ROUTE_COLOURS)] for number in range(solution.vehicles)]
 
 
+def shared_customers(routes: list[list[int]], other_routes: list[list[int]]) -> np.ndarray:
+    """How many customers each of the routes has in common with each of the others."""
+    shared = np.zeros((len(routes), len(other_routes)))
+    other_of = {customer: other for other, route in enumerate(other_routes) for customer in route}
+    for number, route in enumerate(routes):
+        for customer in other_of.keys() & route:
+            shared[number, other_of[customer]] += 1
+    return shared
+
+
 def matched_colours(
     routes: list[list[int]], other_routes: list[list[int]], other_colours: Sequence[str]
 ) -> list[str]:
@@ -151,11 +161,7 @@ def matched_colours(
     """
     from scipy.optimize import linear_sum_assignment  # only now, since it is slow to import
 
-    shared = np.zeros((len(routes), len(other_routes)))
-    other_of = {customer: other for other, route in enumerate(other_routes) for customer in route}
-    for number, route in enumerate(routes):
-        for customer in other_of.keys() & route:
-            shared[number, other_of[customer]] += 1
+    shared = shared_customers(routes, other_routes)
     pairs = zip(*linear_sum_assignment(shared, maximize=True), strict=True)
     colours = {number: other_colours[other] for number, other in pairs if shared[number, other]}
     for number in range(len(routes)):

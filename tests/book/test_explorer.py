@@ -16,7 +16,7 @@ from gapso.book import build
 from gapso.cli import main
 from gapso.solving import Result
 from gapso.study import explorer, notebook, readings, tables
-from gapso.study.explorer.scenes import best_runs, scenes
+from gapso.study.explorer.scenes import best_runs, numbered_alike, scenes
 
 BOOK = ROOT / "book" / "_build" / "html"
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
@@ -53,6 +53,22 @@ def test_the_best_feasible_run_is_shown_with_its_arrivals():
     assert scene["windows"] == ["0 to 30", "0 to 5", "10 to 12", "0 to 20"]
     assert run["routes"] == [[[1, "3", False], [2, "8", True], [3, "14", False], [0, "19", False]]]
     assert numbers(run) == ["14.00", "–", "–"] and "best of 3 runs: seed\xa03" in run["numbers"]
+
+
+def test_like_routes_get_one_number_even_where_the_first_solution_lacks_them():
+    given = (
+        [[9], [4, 5, 6], [7, 8], [3, 2, 1]],
+        [[1, 2, 3, 9], [4, 5, 6, 7, 8]],
+        [[8, 7], [6, 5, 4], [1, 2, 3, 9]],
+        [],
+    )
+    solutions = numbered_alike(gapso.Solution(gapso.load("R101"), routes) for routes in given)
+    assert [solution.routes for solution in solutions] == [
+        [[3, 2, 1], [4, 5, 6], [7, 8], [9]],
+        [[1, 2, 3, 9], [4, 5, 6, 7, 8]],
+        [[1, 2, 3, 9], [6, 5, 4], [8, 7]],
+        [],
+    ]
 
 
 def test_without_a_feasible_run_there_is_no_distance_and_no_download():
@@ -130,7 +146,7 @@ def address(tmp_path_factory):
     html = small_book(
         tmp_path_factory.mktemp("study"),
         ["chapters/explorer"],
-        instances=json.dumps(["R201", "RC101", str(FIXTURES / "bakery.txt")]),
+        instances=json.dumps(["R201", "RC101", "RC205", str(FIXTURES / "bakery.txt")]),
         replications="1",
         jobs="1",
     )
@@ -162,8 +178,11 @@ def visit(browser):
 
 
 def first_run(instance, method):
-    chosen = {method: readings.contest(readings.CLOSEST_HELPED.name)[method]}
-    return gapso.run(instance, chosen, replications=1, evaluations=2000).result[0].solution
+    """As the page shows it, whose methods together decide on the order of the routes."""
+    bare = {"bare": readings.reading(readings.best_in_tuning()).settings}
+    methods = readings.contest(readings.CLOSEST_HELPED.name) | bare
+    runs = gapso.run(instance, methods, replications=1, evaluations=2000)
+    return best_runs(runs).set_index("method").solution[method]
 
 
 def timing(solution, route, stop):
@@ -210,8 +229,74 @@ def test_a_reader_chooses_hovers_and_downloads(visit, address):
     assert gapso.read_solution(download.value.path(), solution.instance).routes == solution.routes
 
 
+def routes_drawn(page):
+    """The number and the colour of each route, by its customers, as the markers have them."""
+    markers(page)
+    data = page.evaluate("""() => {
+        const view = Bokeh.index.roots.find(view => view.frame);
+        const {text, color} = view.model.renderers[1].data_source.data;
+        return text.map((lines, i) => [lines, color[i]]);
+    }""")
+    routes = {}
+    for text, colour in data[:-1]:  # the last is the depot
+        customer, number = re.match(r"Customer (\d+)\nRoute (\d+)", text).groups()
+        routes.setdefault((number, colour), set()).add(customer)
+    return {frozenset(customers): look for look, customers in routes.items()}
+
+
+def choice(page):
+    markers(page)
+    menus = [page.input_value(f"[name={name}]") for name in ("instance", "method", "stop")]
+    return [*menus, page.inner_text(".readout").split(".")[0]]
+
+
 @pytest.mark.browser
-def test_a_zoom_outlasts_a_change_of_method_until_a_double_click(visit, address):
+def test_like_routes_keep_their_colour_and_number_and_the_customer_stays(visit, address):
+    page = visit(f"{address}?instance=RC205&method=gapso")
+    page.select_option("[name=stop]", label="Customer 42")
+    looks, seen_again = {}, 0
+    for method in page.locator("[name=method] option").all_text_contents():
+        page.select_option("[name=method]", method)
+        assert choice(page) == ["RC205", method, "42", "Customer 42"]
+        for customers, look in routes_drawn(page).items():
+            seen_again += customers in looks
+            assert looks.setdefault(customers, look) == look
+    assert seen_again >= 3
+    page.select_option("[name=instance]", "R201")
+    assert choice(page)[2] == "", "another instance has other customers"
+
+
+@pytest.mark.browser
+def test_the_choice_outlasts_a_reload_and_back(visit, address):
+    page, chosen = visit(address), ["R201", "gapso, no local search", "7", "Customer 7"]
+    page.locator("h2 .headerlink").first.dispatch_event("click")
+    for name, value in zip(("instance", "method", "stop"), chosen, strict=False):
+        page.select_option(f"[name={name}]", value)
+    page.go_back()  # from the heading
+    assert choice(page) == chosen
+    page.reload()
+    assert choice(page) == chosen
+    page.locator(".navbar-brand:visible").click()
+    page.go_back()
+    assert choice(page) == chosen
+    assert choice(visit(page.url)) == chosen
+
+
+@pytest.mark.browser
+@pytest.mark.parametrize(
+    ("query", "opened"),
+    [
+        ("instance=R999&method=<b>&stop=7", ["RC101", "gapso", ""]),
+        ("instance=R201&method=aco&stop=101", ["R201", "aco", ""]),
+    ],
+)
+def test_what_an_address_gets_wrong_is_left_at_its_default(visit, address, query, opened):
+    assert choice(visit(f"{address}?{query}"))[:3] == opened
+
+
+@pytest.mark.browser
+@pytest.mark.parametrize(("action", "target"), [("dblclick", ".map"), ("click", "[name=reset]")])
+def test_a_zoom_outlasts_a_change_of_method_until_it_is_reset(visit, address, action, target):
     def extent():
         return np.ptp(markers(page), axis=0)
 
@@ -219,14 +304,16 @@ def test_a_zoom_outlasts_a_change_of_method_until_a_double_click(visit, address)
     whole, (x, y) = extent(), markers(page)[-1]
     sites = np.ptp(gapso.load("RC101").coordinates, axis=0)
     assert whole[0] / whole[1] == pytest.approx(sites[0] / sites[1], rel=0.01)
+    assert page.is_disabled("[name=reset]")
     page.mouse.move(x, y)
     page.mouse.down()
     page.mouse.move(x + 100, y + 100, steps=4)
     page.mouse.up()
     page.select_option("[name=method]", "ga")
     assert all(extent() > 2 * whole)
-    page.locator(".map").dblclick()
+    getattr(page, action)(target)
     assert extent() == pytest.approx(whole, abs=1)
+    assert page.is_disabled("[name=reset]")
 
 
 @pytest.mark.browser
@@ -298,6 +385,9 @@ def test_a_notebooks_output_shows_odd_names_a_timeline_and_a_failure(visit, monk
     assert page.get_attribute(".facts a", "download") == "script-a-b-gapso.sol"
     page.select_option("[name=instance]", "rectangle")
     assert "Not feasible" in page.inner_text(".numbers") and page.is_hidden(".facts a")
+    page.select_option("[name=stop]", label="Customer 3")
+    assert page.inner_text(".readout") == "Customer 3. Window 0 to 20. Not served."
+    assert page.url == output.as_uri(), "a notebook's address belongs to JupyterLab"
 
 
 @pytest.mark.browser

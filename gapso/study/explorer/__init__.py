@@ -67,7 +67,7 @@ def _html(best: pd.DataFrame, instance: str, method: str) -> str:
         "opening": [instances.index(scene), shown["method"]],
         "colours": {"routes": ROUTE_COLOURS, "ink": INK, "red": RED},
     }
-    still = maps.plot(first["result"].solution)._repr_png_()  # type: ignore[attr-defined]
+    still = maps.plot(first["solution"])._repr_png_()  # type: ignore[attr-defined]
     return Template(_part("explorer.html")).substitute(
         style=_part("explorer.css"),
         script=_part("explorer.js"),

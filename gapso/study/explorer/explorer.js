@@ -4,10 +4,13 @@
   const { instances, opening, colours } = JSON.parse(find("[type='application/json']").text);
   const [instanceMenu, methodMenu, stopMenu] = root.querySelectorAll("select");
   const map = find(".map");
+  const resetButton = find("[name=reset]");
+  const hasMouse = !matchMedia("(pointer: coarse)").matches;
+  const inBook = Boolean(root.closest(".bd-article")); // JupyterLab's address is not ours to change
   const MINUTE = 60000; // Bokeh counts a clock's time in milliseconds
   const REACH = 24; // pixels, by which a finger may miss a stop
   let scene, run, stops, view, sources;
-  let wantedMethod = opening[1]; // outlives an instance on which it did not run
+  let wantedMethod; // outlives an instance on which it did not run
 
   const onTimeline = (time, route) => [time * (scene.clock ? MINUTE : 1), route + 1];
 
@@ -19,6 +22,7 @@
 
   function stopsOf(visits, route) {
     return visits.map(([site, arrival, waits, start], place) => ({
+      key: site ? String(site) : `return-${route + 1}`, // the same under every method
       site,
       route,
       drawn: scene.points ? site > 0 : start !== null, // on a map, all returns fall on the depot's square
@@ -31,6 +35,14 @@
       ],
     }));
   }
+
+  function unservedStop(site) {
+    const point = scene.points?.[site];
+    const lines = [nameOf(site), `Window ${scene.windows[site]}`, "Not served"];
+    return { key: String(site), site, route: null, drawn: Boolean(point), point, lines };
+  }
+
+  const chosenStop = () => stops.find((stop) => stop.key === stopMenu.value);
 
   function newPlot() {
     const plot = Bokeh.Plotting.figure({
@@ -58,23 +70,26 @@
     plot.multi_line({ xs: x, ys: y, line_color: color, line_alpha: alpha, line_width, source: sources.lines });
     const marks = plot.scatter({ x, y, color, alpha, size, marker, source: sources.marks });
     plot.scatter({ x, y, size: 18, fill_color: null, line_color: colours.ink, line_width: 2, source: sources.ring });
-    if (!matchMedia("(pointer: coarse)").matches) { // a finger must still scroll the page
+    if (hasMouse) { // a finger must still scroll the page
       const tooltips = `<div style="color: ${colours.ink}; white-space: pre-line">@text</div>`;
       plot.add_tools(new Bokeh.HoverTool({ renderers: [marks], tooltips }));
       plot.add_tools(new Bokeh.BoxZoomTool({ match_aspect: plot.match_aspect }));
     }
     plot.on_event("tap", chooseNearest);
     plot.on_event("doubletap", () => view.reset());
+    plot.on_event("rangesupdate", () => (resetButton.disabled = false));
+    plot.on_event("reset", () => (resetButton.disabled = true));
+    resetButton.disabled = true;
     return plot;
   }
 
   function chooseNearest({ sx, sy }) {
     const { x_scale, y_scale } = view.frame;
-    const misses = stops.map(({ point: [x, y], drawn }) =>
-      drawn ? Math.hypot(x_scale.compute(x) - sx, y_scale.compute(y) - sy) : Infinity);
+    const drawn = stops.filter((stop) => stop.drawn);
+    const misses = drawn.map(({ point: [x, y] }) => Math.hypot(x_scale.compute(x) - sx, y_scale.compute(y) - sy));
     const least = Math.min(...misses);
-    stopMenu.value = least <= REACH ? misses.indexOf(least) : "";
-    draw();
+    stopMenu.value = least <= REACH ? drawn[misses.indexOf(least)].key : "";
+    showStop();
   }
 
   function fill(source, rows, ...fields) {
@@ -82,7 +97,7 @@
   }
 
   function draw() {
-    const chosen = stops[stopMenu.value];
+    const chosen = chosenStop();
     const look = (route) => ({
       color: colours.routes[route % colours.routes.length],
       alpha: chosen && chosen.route !== route ? 0.25 : 1,
@@ -102,31 +117,35 @@
       ];
     });
     const size = drawn.length > 300 ? 4 : 8;
-    const marks = drawn.map((stop) => ({ ...mark(stop.point, stop.lines), ...look(stop.route), marker: "circle", size }));
-    for (const site of scene.points ? [...run.unserved, 0] : []) {
-      const facts = [nameOf(site), `Window ${scene.windows[site]}`, ...(site ? ["Not served"] : [])];
-      const sign = site ? { marker: "x", color: colours.red } : { marker: "square", color: colours.ink };
-      marks.push({ ...mark(scene.points[site], facts), ...sign, alpha: 1, size: 11 });
+    const sign = (marker, color) => ({ marker, color, alpha: 1, size: 11 });
+    const marks = drawn.map((stop) => ({
+      ...mark(stop.point, stop.lines),
+      ...(stop.route === null ? sign("x", colours.red) : { ...look(stop.route), marker: "circle", size }),
+    }));
+    if (scene.points) {
+      marks.push({ ...mark(scene.points[0], [nameOf(0), `Window ${scene.windows[0]}`]), ...sign("square", colours.ink) });
     }
     fill(sources.lines, lines, "x", "y", "color", "alpha", "width");
     fill(sources.marks, marks, "x", "y", "color", "alpha", "size", "marker", "text");
-    fill(sources.ring, chosen ? [mark(chosen.point, [])] : [], "x", "y");
+    fill(sources.ring, chosen?.point ? [mark(chosen.point, [])] : [], "x", "y");
     find(".readout").textContent = chosen
       ? `${chosen.lines.join(". ")}.`
       : "Point at a stop, tap it, or step through them with the arrow buttons.";
   }
 
-  function describeRun() {
+  function describeRun(wantedStop) {
     scene = instances[instanceMenu.selectedIndex];
     run = scene.runs.find((each) => each.method === wantedMethod) ?? scene.runs[0];
-    stops = run.routes.flatMap(stopsOf);
+    stops = [...run.routes.flatMap(stopsOf), ...run.unserved.map(unservedStop)];
     methodMenu.replaceChildren(...scene.runs.map(({ method }) => new Option(method, method)));
     methodMenu.value = run.method;
-    stopMenu.replaceChildren(new Option("All routes", ""));
-    const groups = run.routes.map((_, route) =>
-      Object.assign(document.createElement("optgroup"), { label: `Route ${route + 1}` }));
-    stops.forEach((stop, place) => groups[stop.route].append(new Option(nameOf(stop.site), place)));
-    stopMenu.append(...groups);
+    const groups = [...run.routes.map((_, route) => `Route ${route + 1}`), "Not served"].map((label) =>
+      Object.assign(document.createElement("optgroup"), { label }));
+    for (const { route, site, key } of stops) {
+      groups.at(route ?? -1).append(new Option(nameOf(site), key));
+    }
+    stopMenu.replaceChildren(new Option("All routes", ""), ...groups.filter((group) => group.children.length));
+    stopMenu.value = stops.some((stop) => stop.key === wantedStop) ? wantedStop : "";
     find(".numbers").innerHTML = run.numbers;
     Object.assign(find("a[download]"), {
       hidden: !run.sol,
@@ -138,8 +157,8 @@
   }
 
   // A plot lasts as long as its instance, so a zoom holds while methods are compared.
-  async function showInstance() {
-    describeRun();
+  async function showInstance(wantedStop) {
+    describeRun(wantedStop);
     view?.model.document?.clear();
     map.replaceChildren();
     view = await Bokeh.Plotting.show(newPlot(), map);
@@ -149,8 +168,27 @@
   function showStop() {
     draw();
     const { x_scale, y_scale, bbox } = view.frame;
-    const point = stops[stopMenu.value]?.point;
+    const point = chosenStop()?.point;
     if (point && !bbox.contains(x_scale.compute(point[0]), y_scale.compute(point[1]))) view.reset();
+    writeAddress();
+  }
+
+  // No new entry in the history, or Back would take many presses to leave the page.
+  function writeAddress() {
+    if (!inBook) return;
+    const choice = new URLSearchParams({ instance: scene.name, method: run.method });
+    if (stopMenu.value) choice.set("stop", stopMenu.value);
+    history.replaceState(history.state, "", `?${choice}${location.hash}`);
+  }
+
+  // Where the address names nothing that we have, the opening choice stands.
+  function showAddress() {
+    const choice = new URLSearchParams(inBook ? location.search : "");
+    const named = instances.findIndex(({ name }) => name === choice.get("instance"));
+    instanceMenu.selectedIndex = named < 0 ? opening[0] : named;
+    const hasMethod = instances[instanceMenu.selectedIndex].runs.some(({ method }) => method === choice.get("method"));
+    wantedMethod = hasMethod ? choice.get("method") : opening[1];
+    return showInstance(named < 0 ? "" : choice.get("stop"));
   }
 
   function step(by) {
@@ -161,22 +199,25 @@
   async function start() {
     if (!window.Bokeh) return;
     instanceMenu.replaceChildren(...instances.map(({ name }) => new Option(name, name)));
-    instanceMenu.selectedIndex = opening[0];
+    resetButton.hidden = !hasMouse;
     find(".choices").hidden = find(".live").hidden = false;
-    let latest = showInstance();
+    let latest = showAddress();
     await latest;
     find(".still").hidden = true;
     // One after another, or a key held down would leave two plots.
-    instanceMenu.onchange = () => (latest = latest.then(showInstance));
+    instanceMenu.onchange = () => (latest = latest.then(() => showInstance("")).then(writeAddress));
+    addEventListener("popstate", writeAddress); // Back from a heading of this page keeps the choice too
     methodMenu.onchange = () => {
       wantedMethod = methodMenu.value;
-      describeRun();
+      describeRun(stopMenu.value);
       draw();
+      writeAddress();
     };
+    resetButton.onclick = () => view.reset();
     stopMenu.onchange = showStop;
     find("[name=previous]").onclick = () => step(-1);
     find("[name=next]").onclick = () => step(1);
-    for (const button of root.querySelectorAll(".stepper button")) {
+    for (const button of root.querySelectorAll("[name=previous], [name=next]")) {
       button.onkeydown = (event) => {
         const by = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
         if (!by || event.altKey || event.metaKey) return;

@@ -2,12 +2,15 @@
 
 import math
 import re
+from collections.abc import Iterable
 from html import escape
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from scipy.optimize import linear_sum_assignment
 
 from gapso.files.solution_file import write_solution
 from gapso.problem.instance import Instance
@@ -15,14 +18,18 @@ from gapso.problem.records import recognise, reference_distance
 from gapso.problem.solution import Solution
 from gapso.problem.timetable import Visit
 from gapso.study import tables
-from gapso.study.maps import east_west_scale
+from gapso.study.maps import east_west_scale, shared_customers
 
 Card = tuple[str, str, str]  # a heading, a number and a remark
 NO_NUMBER = "–"
+SAME_ROUTE = 10**6  # outweighs any number of customers that routes merely share
 
 
 def best_runs(runs: pd.DataFrame) -> pd.DataFrame:
-    """For each instance and method the run of Table 2; if none is feasible, the least faulty."""
+    """For each instance and method the run of Table 2; if none is feasible, the least faulty.
+
+    The column `solution` has its routes, numbered like those of the other methods.
+    """
     runs = runs.reset_index(drop=True)
     cost = runs["cost"].fillna(runs["distance"]) if "cost" in runs else runs["distance"]
     ranked = runs.assign(
@@ -30,14 +37,34 @@ def best_runs(runs: pd.DataFrame) -> pd.DataFrame:
     ).sort_values(["faults", "tied", "vehicles", "seed"])
     pairs = ["instance", "method"]
     counts = runs.groupby(pairs, sort=False).size().reset_index(name="tried")
-    return counts.merge(ranked.drop_duplicates(pairs), on=pairs, how="left")
+    best = counts.merge(ranked.drop_duplicates(pairs), on=pairs, how="left")
+    solutions = best["result"].map(lambda result: result.solution)
+    return best.assign(solution=solutions.groupby(best["instance"]).transform(numbered_alike))
+
+
+def numbered_alike(solutions: Iterable[Solution]) -> list[Solution]:
+    """The same solutions, with like routes in the same place, and so in the same colour.
+
+    The smallest fleet sets the numbers, so that each larger one has them all to give.
+    """
+    renumbered: dict[int, Solution] = {}
+    for place, solution in sorted(enumerate(solutions), key=lambda each: each[1].vehicles):
+        sizes = np.array([len(route) for route in solution.routes])
+        likeness = np.zeros((solution.vehicles, solution.vehicles))  # of a number and a route
+        for earlier in renumbered.values():
+            shared = shared_customers(earlier.routes, solution.routes)
+            same = (shared == sizes) & (shared == shared.sum(axis=1, keepdims=True))  # both ways
+            likeness[: earlier.vehicles] += shared + SAME_ROUTE * same
+        _, order = linear_sum_assignment(likeness, maximize=True)
+        renumbered[place] = Solution(solution.instance, [solution.routes[i] for i in order])
+    return [renumbered[place] for place in sorted(renumbered)]
 
 
 def scenes(best: pd.DataFrame) -> list[dict[str, Any]]:
     """For each instance, its sites and each method's routes."""
     printed, found = tables.printed(2), []
     for _, runs in best.groupby("instance", sort=False):
-        instance = runs["result"].iloc[0].solution.instance
+        instance = runs["solution"].iloc[0].instance
         # By its numbers, not its name; and the article does not round its legs.
         name, rounding = recognise(instance) or ("", "")
         row = printed.loc[name] if rounding == "none" and name in printed.index else None
@@ -63,7 +90,7 @@ def _sites(instance: Instance) -> dict[str, Any]:
 
 
 def _run(run: Any, printed: pd.Series | None) -> dict[str, Any]:
-    solution = run.result.solution
+    solution = run.solution
     record = reference_distance(solution.instance)
     cards = _ours(run, record), _reported(printed, run.result.method, record), _best_known(record)
     return {
@@ -89,7 +116,7 @@ def _stop(instance: Instance, visit: Visit) -> list[Any]:
 
 
 def _ours(run: Any, record: float | None) -> Card:
-    solution = run.result.solution
+    solution = run.solution
     if not solution.feasible:
         first, *others = solution.violations
         more = f", and {len(others)} more" if others else ""
