@@ -8,30 +8,9 @@ from collections.abc import Iterable
 
 from gapso.problem.errors import InputError
 
-ANGLE = re.compile(  # 30.6°N, or 30° 36' 5" N
-    r"(-?\d{1,3}(?:[.,]\d+)?) ?°? ?(?:([\d.]+)['′] ?)?(?:([\d.]+)(?:\"|′′|''))? ?([NSEW])?", re.I
-)
 PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.I)
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # a thousand and more, or one and a bit?
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '’.,])\d{3}(\1\d{3})*(?!\1)([.,]\d+)?")
-
-
-class Formula(str):
-    """A workbook's formula for which no result is stored."""
-
-
-class Measure(float):
-    """A workbook's number whose format shows a unit, as 0" kg" does."""
-
-    unit = ""
-
-
-def require_calculated(cells: Iterable[object]) -> None:
-    for formula in (cell for cell in cells if isinstance(cell, Formula)):
-        raise InputError(
-            f"the formula {text_of(formula)[:40]} was never calculated; open the workbook in "
-            "Excel, or recalculate it in LibreOffice (Ctrl+Shift+F9), and save it again"
-        )
 
 
 def text_of(cell: object) -> str:
@@ -39,6 +18,12 @@ def text_of(cell: object) -> str:
     if cell is None or (not isinstance(cell, str) and str(cell) in ("nan", "NaT", "<NA>")):
         return ""
     return " ".join(unicodedata.normalize("NFC", str(cell)).split())
+
+
+def spelt_out(cell: object) -> str:
+    """A workbook's 1.333 gets a fourth decimal, since as text it could mean a thousand and more."""
+    is_doubtful = isinstance(cell, float) and EITHER_WAY.fullmatch(str(cell))
+    return f"{cell}0" if is_doubtful else text_of(cell)
 
 
 def printed_length(text: str) -> int:
@@ -78,7 +63,6 @@ def decimal_mark(cells: Iterable[object], default: str | None) -> str | None:
 
 
 def read_number(cell: object, what: str, mark: str | None = ".") -> float:
-    require_calculated([cell])
     numeral = numeral_of(cell)
     if not numeral:
         raise InputError(f"{what} is missing")
@@ -101,12 +85,7 @@ def read_number(cell: object, what: str, mark: str | None = ".") -> float:
 
 def read_degrees(cell: object, what: str, limit: int) -> float:
     """No angle reaches a thousand, so any mark in it is a decimal one."""
-    if angle := ANGLE.fullmatch(numeral_of(cell)):
-        parts = [read_number((part or "0").replace(",", "."), what) for part in angle.groups()[:3]]
-        value = abs(parts[0]) + parts[1] / 60 + parts[2] / 3600
-        value *= -1 if angle[1].startswith("-") or (angle[4] or "N") in "SWsw" else 1
-    else:
-        value = read_number(cell, what)
+    value = read_number(numeral_of(cell).removesuffix("°").replace(",", "."), what)
     if abs(value) > limit:
         raise InputError(f"{what} {value:g} is beyond {limit} degrees; is the column misnamed?")
     return value
@@ -114,8 +93,6 @@ def read_degrees(cell: object, what: str, limit: int) -> float:
 
 def read_date(cell: object) -> datetime.datetime | None:
     """A time with its date. Text must be in ISO order, the only one that cannot be misread."""
-    if isinstance(cell, datetime.datetime):
-        return cell if text_of(cell) else None
     if not re.match(r"\d{4}[-/]\d\d?[-/]\d\d?[ T]\d\d?:", text := text_of(cell)):
         return None
     padded = re.sub(r"(?<![\d.])(\d)(?!\d)", r"0\1", text.replace("/", "-"))
@@ -128,12 +105,9 @@ def read_date(cell: object) -> datetime.datetime | None:
 def split_pair(cell: object, what: str) -> list[str]:
     """The two values in a cell such as "08:00-09:30", "[10, 40]" or "(12,5; -3)"."""
     text = numeral_of(cell).strip("[]()【】 ")
-    dash = (
-        [r"[-–—~〜]+|to|bis|至|到"] if what == "window" else []
-    )  # among coordinates, it is a minus
+    # Among coordinates, a dash is a minus.
+    dash = [r"[-–—~〜]+|to|bis|至|到"] if what == "window" else []
     for separator in (";", ", ", *dash, ",", " "):
         if len(parts := re.split(separator, text, flags=re.I)) == 2:
             return [part.strip() for part in parts]
-    raise InputError(
-        f"the {what} is {text[:40]!r}, not two values" if text else f"the {what} is missing"
-    )
+    raise InputError(f"the {what} is {text[:40]!r}, not two values")

@@ -5,9 +5,8 @@ from collections.abc import Mapping
 from functools import partial
 
 from gapso.files import spellings
-from gapso.files.cells import Measure, require_calculated, split_pair, text_of
+from gapso.files.cells import split_pair, text_of
 from gapso.files.layout import Table
-from gapso.files.sheets import Row
 from gapso.files.sites import Column, column_option
 from gapso.files.spellings import NOT_MODELLED, PAIRS, folded, meaning
 from gapso.files.times import split_window
@@ -20,9 +19,9 @@ CARRIED = "none"  # to the plan, and otherwise not read
 
 
 def read_columns(
-    table: Table, meanings: Meanings, elsewhere: list[Row]
+    table: Table, meanings: Meanings, elsewhere: str
 ) -> tuple[dict[str, Column], list[Column]]:
-    """The column of each field, and the other columns. A meaning may be for a row `elsewhere`."""
+    """The column of each field, and the other columns. A meaning may be for a text `elsewhere`."""
     origins = [row.origin for row in table.body]
     columns = [
         Column(heading, heading, [row.cell(place) for row in table.body], origins)
@@ -32,13 +31,12 @@ def read_columns(
         columns = _relabelled(columns, meanings)
         headings = [column.heading for column in columns]
         for heading in meanings.keys() - set(map(folded, headings)):
-            if not any(heading in folded(row.text()) for row in table.remarks + elsewhere):
+            if heading not in elsewhere:
                 raise unknown("column", heading, headings)
         places = _places(columns)
     _require_whole_rows(table, places)
     fields: dict[str, Column] = {}
     for field, place in places.items():
-        columns[place].read(lambda cell: require_calculated([cell]))
         fields |= _halves(columns[place], field) if field in PAIRS else {field: columns[place]}
     unread = (column for place, column in enumerate(columns) if place not in places.values())
     others = [column for column in unread if column.label or any(map(text_of, column.cells))]
@@ -68,20 +66,13 @@ def _relabelled(columns: list[Column], meanings: Meanings) -> list[Column]:
     for place, (heading, label, cells, origins) in enumerate(columns, 1):
         if not heading or heading in relabelled:
             heading = f"{heading or 'number'} {place}"
-        label = meanings.get(folded(heading), label)
-        shown = {cell.unit for cell in cells if isinstance(cell, Measure)}
-        if len(shown) > 1 and meaning(label):
-            raise InputError(f"the numbers under {heading!r} are shown in different units")
-        if shown and meaning(label) and not spellings.unit_in(label):
-            label = f"{label} ({shown.pop()})"
-        relabelled[heading] = Column(heading, label, cells, origins)
+        relabelled[heading] = Column(heading, meanings.get(folded(heading), label), cells, origins)
     return list(relabelled.values())
 
 
 def _places(columns: list[Column]) -> dict[str, int]:
     """Where each field stands. A pair may be in one column, or have a heading over two."""
-    labels = [column.label for column in columns]
-    fields = [meaning(label) for label in labels]
+    fields = [meaning(column.label) for column in columns]
     places: dict[str, int] = {}
     for place, (column, field) in enumerate(zip(list(columns), fields, strict=True)):
         without = column_option(column.heading, CARRIED)
@@ -91,8 +82,6 @@ def _places(columns: list[Column]) -> dict[str, int]:
             field = None if "name" in fields or "name" in places else "name"  # "No.", "Customer"
         if field is None or place in places.values() or set(PAIRS.get(field, ())) & set(fields):
             continue
-        if len(column.label) <= 2 and any(len(x) > 2 and meaning(x) == field for x in labels):
-            continue  # beside "service time", "ST" must be something else
         if field in places:
             first = columns[places[field]].heading
             cures = f"{column_option(first, CARRIED)} or {without}"
@@ -105,7 +94,7 @@ def _places(columns: list[Column]) -> dict[str, int]:
     if {"latitude", "longitude"} <= {part for f in places for part in PAIRS.get(f, [f])}:
         places = {field: places[field] for field in places if field not in ("x", "y", "point")}
     index = [text_of(cell) for cell in columns[0].cells]
-    if "id" not in places and not labels[0] and all(index) and len(set(index)) == len(index):
+    if "id" not in places and not columns[0].label and all(index) and len(set(index)) == len(index):
         places["id"] = 0  # as pandas writes its index
     return places
 
@@ -139,46 +128,30 @@ def _require_fields(fields: dict[str, Column], others: list[Column]) -> None:
     for field in NUMBERS:
         if field in ({"demand"} | halves) - {"ready"} - fields.keys():  # always ready, if absent
             name = NAMES.get(field, field)
-            options = [column_option(column.heading, name) for column in _suspects(others)]
-            cure = f"; say which does: {' or '.join(options)}" if options else ""
-            raise InputError(f"no column gives the {name}{cure}")
+            headings = [column.heading for column in others if _is_suspect(column)] or ["HEADING"]
+            options = " or ".join(column_option(heading, name) for heading in headings[:6])
+            raise InputError(f"no column gives the {name}; say which does: {options}")
 
 
-def _suspects(others: list[Column]) -> list[Column]:
-    """The first few with numbers or times, under a heading that says nothing to us."""
-
-    def is_suspect(column: Column) -> bool:
-        texts = (folded(cell)[:100] for cell in column.cells)
-        if spellings.is_harmless(column.label):
-            return any(re.fullmatch(spellings.CLOCK_RANGE, text) for text in texts)
-        return any(re.search(spellings.NUMBER_OR_TIME, text) for text in texts)
-
-    unknown = (c for c in others if c.label != CARRIED and not meaning(c.label))
-    return list(filter(is_suspect, unknown))[:6]
+def _is_suspect(column: Column) -> bool:
+    """Whether it has numbers or times, under a heading that says nothing to us."""
+    if column.label == CARRIED or meaning(column.label):
+        return False
+    is_harmless = re.search(spellings.HARMLESS, folded(column.label))
+    pattern = spellings.CLOCK_RANGE if is_harmless else spellings.NUMBER_OR_TIME
+    return any(re.search(pattern, folded(cell)[:100]) for cell in column.cells)
 
 
 def account_for(others: list[Column], given: set[str]) -> None:
     """Refuse the columns that may be the windows or the service time, and name the rest."""
     absent = [name for field, name in NAMES.items() if field not in given]
-    if absent and (suspects := _suspects(others)):
-        headings, guesses = [column.heading for column in suspects], _guesses(suspects, absent)
+    if absent and (headings := [column.heading for column in others if _is_suspect(column)][:6]):
+        choices = absent if "due" in given else ["time window", *absent]
+        options = [column_option(headings[0], choice) for choice in (*choices, CARRIED)]
         raise InputError(
-            f"no column gives the {' or '.join(absent)}, and numbers or times stand unread "
-            f"under {' and '.join(map(repr, headings))}; say what they mean, as in "
-            f"{' '.join(map(column_option, headings, guesses))}, or that they do not matter: "
-            f"{' '.join(column_option(heading, CARRIED) for heading in headings)} "
-            f"(in Python, columns={{{headings[0]!r}: {guesses[0]!r}}} or None)"
+            f"no column gives the {' or '.join(absent)}, and numbers or times stand unread under "
+            f"{' and '.join(map(repr, headings))}; say what each means, as in "
+            f"{' or '.join(options)} (in Python, columns={{{headings[0]!r}: {choices[0]!r}}})"
         )
     if unread := [repr(column.heading) for column in others if column.label != CARRIED]:
         note(f"ignoring the columns {', '.join(unread)}, except in a plan")
-
-
-def _guesses(suspects: list[Column], absent: list[str]) -> list[str]:
-    """Only for the example in a refusal: a range is a window, and a lone clock time a deadline."""
-    first = " ; ".join(re.sub(spellings.DATE, "", folded(cell)) for cell in suspects[0].cells)
-    if NAMES["due"] in absent and re.search(spellings.RANGE, first):
-        absent = ["time window", *absent[2:]]
-    elif len(suspects) == 1:
-        is_deadline = NAMES["due"] in absent and re.search(spellings.TIME_OF_DAY, first)
-        absent = [NAMES["due"] if is_deadline else absent[-1]]
-    return [*absent, *[CARRIED] * len(suspects)]

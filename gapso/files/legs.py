@@ -30,7 +30,6 @@ def build_instance(
         raise InputError(f"the vehicles' capacity is not stated; {cure}")
     if sites.units.get("capacity"):
         sites.capacity *= conversion(sites.units["capacity"], sites.units["mass"], cure)
-    _require_no_doubts(sites)
     if size is not None:
         require_number("customers", size, 1, len(sites.labels) - 1, whole=True)
     kept = slice(size and size + 1)
@@ -71,33 +70,13 @@ def build_instance(
         raise
 
 
-def _require_no_doubts(sites: Sites) -> None:
-    settled = {
-        "vehicles": sites.vehicles,
-        "speed": sites.speed or "times" in sites.matrices,
-        "service": sites.service.any() or "service" in sites.stated,
-        "distances": "distances" in sites.matrices,
-        "due": np.isfinite(sites.due[0]),
-        "mass": sites.units.get("mass") or not sites.units.get("capacity"),
-        "time": sites.units.get("time") or not sites.has_windows,
-        "length": sites.units.get("length") or sites.degrees or sites.matrices or not sites.speed,
-    }
-    for field in (field for field in sites.doubts if not settled[field]):
-        raise InputError(sites.doubts[field])
-
-
 def _hint(error: SiteError, sites: Sites) -> str:
     """What may lie behind a window that cannot be met."""
     is_overnight = sites.due[error.site] < max(sites.ready[0], sites.ready[error.site])
     if error.field == "time_window" and is_overnight and sites.clock and not sites.first_day:
         return "; if that is after midnight, count on (06:00 is 30:00) or give every time its date"
-    if error.field == "service_time" and error.site == 0:
-        return "; write 0, and if it is for loading, open the depot that much later"
-    if not isinstance(error, OutOfReachError):
-        return ""
-    if "times" in sites.matrices:
-        return "; are the travel times in the unit of the windows?"
-    return "; is the speed right? (--speed sets it)"
+    is_far = isinstance(error, OutOfReachError)
+    return "; is the speed (--speed), or the unit of the travel times, right?" if is_far else ""
 
 
 def great_circle(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:

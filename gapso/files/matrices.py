@@ -8,53 +8,30 @@ from typing import NamedTuple
 import numpy as np
 
 from gapso.files import spellings
-from gapso.files.cells import (
-    Formula,
-    Measure,
-    decimal_mark,
-    identifier,
-    is_number,
-    read_number,
-    text_of,
-)
+from gapso.files.cells import decimal_mark, identifier, is_number, read_number, text_of
 from gapso.files.sheets import Row, Sheet
 from gapso.files.sites import Matrix, Sites
-from gapso.files.spellings import MATRIX_DIMENSIONS, NO_ROAD, folded, matrix_kind, meaning, unit_of
+from gapso.files.spellings import MATRIX_DIMENSIONS, NO_ROAD, folded, matrix_kinds, meaning, unit_of
 from gapso.files.times import read_clock, unit_of_clocks
 from gapso.files.units import HOUR, Unit
 from gapso.problem.errors import InputError, at, note
 from gapso.problem.instance import MAX_CUSTOMERS
 
-BLANKS = ("", "-", "--", "–", "—", "/", "\\", "x", "m", "na", "n/a", "nan")
-ONE_SQUARE = "a sheet must hold one square of plain numbers"
+BLANKS = ("", "-", "--", "–", "—", "/", "\\", "x", "na", "n/a", "nan")
+PADDING = r"^0+(?=\d)"  # 007 is 7
 TOO_LARGE = f"the matrix exceeds the limit of {MAX_CUSTOMERS:,} customers"
-
-
-class Grid(NamedTuple):
-    """Its first row and its first column may be labels or entries. Both begin with the corner."""
-
-    top: list[object]
-    side: list[object]
-    values: np.ndarray  # NaN in that row and that column
 
 
 class Square(NamedTuple):
     values: np.ndarray
     down: list | None  # the labels, if there are any
     across: list | None
+    heading: str = ""  # of its column in a list of roads
 
 
-def announced(sheet: Sheet) -> str | None:
-    """Whether a sheet's title, caption or columns say that it holds "distances" or "times"."""
-    cells = [cell for row in sheet.head[:5] for cell in row.cells[:5]]
-    if not matrix_kind(sheet.title) and any(meaning(cell) in spellings.FLEET for cell in cells):
-        return None  # parameters, whose units are not those of a matrix
-    links = _link_columns(sheet)
-    kinds = [
-        *map(matrix_kind, _captions(sheet)),
-        *(kind for kind in MATRIX_DIMENSIONS if kind in links),
-    ]
-    return next(filter(None, kinds), None)
+def announced(sheet: Sheet) -> list[str]:
+    """Whether a sheet's name, or its columns as a list of roads, say "distances" or "times"."""
+    return matrix_kinds(sheet.title) + [k for k in MATRIX_DIMENSIONS if k in _link_columns(sheet)]
 
 
 def read_matrices(sheet: Sheet, kind: str, sites: Sites) -> dict[str, Matrix]:
@@ -62,17 +39,15 @@ def read_matrices(sheet: Sheet, kind: str, sites: Sites) -> dict[str, Matrix]:
     cells = [cell for row in sheet.head for cell in row.cells[:100]]
     mark, captions = decimal_mark(cells, sheet.decimal_mark), _captions(sheet)
     if columns := _link_columns(sheet):
-        squares, headings = _read_links(sheet, columns, kind, mark)
+        squares = _read_links(sheet, columns, mark)
     else:
         for caption in captions:
             _require_agreement(caption, kind)
-        squares = {kind: split_labels(_read_grid(sheet, len(sites.ids), mark), sites, mark)}
-        headings = {kind: captions[-1]}
+        squares = {kind: _read_square(sheet, len(sites.ids), mark)}
     matrices = {}
     for name, square in squares.items():
-        texts = [headings[name], *reversed(captions[:-1])]
+        texts = [square.heading, *reversed(captions)]  # the nearest to the numbers first
         units: list[Unit] = [unit_of(text, MATRIX_DIMENSIONS[name]) for text in texts]
-        units += [unit_of(c.unit, MATRIX_DIMENSIONS[name]) for c in cells if isinstance(c, Measure)]
         units += [m[0] for text in texts if (m := re.search(spellings.OTHER_UNIT, folded(text)))]
         if name == "times":
             cure = "write hh:mm or mm:ss in the matrix's corner"
@@ -84,7 +59,7 @@ def read_matrices(sheet: Sheet, kind: str, sites: Sites) -> dict[str, Matrix]:
 
 
 def _require_agreement(caption: str, kind: str) -> None:
-    kinds = spellings.matrix_kinds(caption) if len(caption) > 1 else []  # m.csv says nothing
+    kinds = matrix_kinds(caption) if len(caption) > 1 else []  # m.csv says nothing
     if kinds and kind not in kinds:
         raise InputError(f"the matrix is headed {caption!r}, but is given as {kind}; change one")
     if re.match(r"to\W+from", folded(caption)):
@@ -98,17 +73,10 @@ def _is_caption(row: Row) -> bool:
 def _captions(sheet: Sheet) -> list[str]:
     """The title, lines of text above the numbers, and the corner between the labels."""
     above = list(takewhile(_is_caption, sheet.head))
-    captions = [sheet.title, *(" ".join(map(text_of, row.filled())) for row in above)]
+    captions = [sheet.title, *(row.text() for row in above)]
     if square := sheet.head[len(above) :]:
-        corner = text_of(square[0].cells[min(row.indent() for row in square)])
-        captions.append("" if corner == "M" else corner)  # a big M on the diagonal is no unit
+        captions.append(text_of(square[0].cells[min(row.indent() for row in square)]))
     return captions
-
-
-def is_entry(cell: object) -> bool:
-    """Formulas and "6.1 km" count: a matrix of them is to be refused, not passed over."""
-    number = re.sub(f"({spellings.ANY_UNIT})$", "", folded(cell))
-    return isinstance(cell, Formula) or is_number(number) or bool(re.fullmatch(NO_ROAD, number))
 
 
 def _entry(cell: object, mark: str | None) -> float:
@@ -123,12 +91,11 @@ def _entry(cell: object, mark: str | None) -> float:
     if re.fullmatch(NO_ROAD, folded(cell)):
         return np.inf
     minutes = read_clock(cell)
-    if minutes is None and not (is_number(cell) or isinstance(cell, Formula)):
-        raise InputError(f"an entry is {text_of(cell)[:40]!r}; {ONE_SQUARE}")
     return read_number(cell, "an entry", mark) if minutes is None else minutes
 
 
-def _read_grid(sheet: Sheet, sites: int, mark: str | None) -> Grid:
+def _read_square(sheet: Sheet, sites: int, mark: str | None) -> Square:
+    """The first row and the first column stay unread until we know whether they are labels."""
     head = list(dropwhile(_is_caption, sheet.head))
     if len(head) < 2:
         raise InputError("no matrix found: expected a row and a column for each site")
@@ -147,16 +114,17 @@ def _read_grid(sheet: Sheet, sites: int, mark: str | None) -> Grid:
     if height == width == len(top) + 1 and sites < height and len(rows[0]) == len(top):
         top.insert(0, None)  # where spaces part the cells, an empty corner leaves no trace
     if abs(height - width) > 1:
-        raise InputError(f"the matrix has {height} rows and {width} columns; {ONE_SQUARE}")
+        raise InputError(f"{height} × {width} is no square, nor a list with from, to and km")
     values = np.full((height, width), np.nan)
     for place, entries in enumerate(rows, 1):
         values[place, 1 : 1 + len(entries)] = entries
-    return Grid(top, [top[0], *side], values)
+    return _split_labels(top, [top[0], *side], values, sites, mark)
 
 
-def split_labels(grid: Grid, sites: Sites, mark: str | None) -> Square:
+def _split_labels(
+    top: list, side: list, values: np.ndarray, sites: int, mark: str | None
+) -> Square:
     """A spare row or a spare column holds labels. A square has both, or neither."""
-    top, side, values = grid
     height, width = values.shape
     if height > width:
         values[1:, 0] = [_entry(cell, mark) for cell in side[1:]]
@@ -164,19 +132,12 @@ def split_labels(grid: Grid, sites: Sites, mark: str | None) -> Square:
     if width > height:
         values[0, 1 : len(top)] = [_entry(cell, mark) for cell in top[1:]]
         return Square(values[:, 1:], side, side)
-    if height != len(sites.ids) or _has_labels(grid):
+    corner_is_entry = is_number(top[0]) or re.fullmatch(NO_ROAD, folded(top[0]))
+    if height != sites or not (corner_is_entry or np.isnan(values[1, 1])):
         return Square(values[1:, 1:], side[1:], top[1:])
     values[0, : len(top)] = [_entry(cell, mark) for cell in top]
     values[:, 0] = [_entry(cell, mark) for cell in side]
     return Square(values, None, None)
-
-
-def _has_labels(grid: Grid) -> bool:
-    """Words, or the same numbers along both edges, from a corner that is unlike the diagonal."""
-    if not all(is_entry(cell) or folded(cell) in BLANKS for cell in grid.top + grid.side):
-        return True
-    is_mirrored = [*map(identifier, grid.top)] == [*map(identifier, grid.side)]
-    return is_mirrored and not text_of(grid.top[0]) and not np.isnan(grid.values[1, 1])
 
 
 def _trimmed(cells: list[object]) -> list[object]:
@@ -187,71 +148,51 @@ def _trimmed(cells: list[object]) -> list[object]:
 
 def _link_columns(sheet: Sheet) -> dict[str, int]:
     """For a list of roads, where its ends and its values stand; otherwise nothing."""
-    for row in islice(dropwhile(_is_caption, sheet.head), 1):
-        names = [
-            spellings.spelt(cell, spellings.LINK_ENDS) or matrix_kind(cell)
-            for cell in row.cells[:20]
-        ]
-        of_sites = "demand" in map(meaning, row.cells[:20])  # then "from" and "to" are a window
-        if {"from", "to"} <= set(names) and len(row.filled()) > 2 and not of_sites:
-            return {name: names.index(name) for name in names if name}
-    return {}
+    cells = next(dropwhile(_is_caption, sheet.head), Row("", [])).cells[:20]
+    names = [spellings.link_column(cell) for cell in cells]
+    of_sites = "demand" in map(meaning, cells)  # then "from" and "to" are a window
+    is_list = {"from", "to"} < set(names) - {None} and not of_sites
+    return {name: names.index(name) for name in names if name and is_list}
 
 
-def _read_links(
-    sheet: Sheet, columns: dict[str, int], kind: str, mark: str | None
-) -> tuple[dict[str, Square], dict[str, str]]:
-    """For each kind of value in a list of roads, its square and its heading."""
-    header, *_ = dropwhile(_is_caption, sheet.head)
-    spare = [c for c in range(len(header.cells)) if header.cell(c) and c not in columns.values()]
-    kinds = {name: columns[name] for name in MATRIX_DIMENSIONS if name in columns}
-    if not kinds and len(spare) == 1:
-        kinds = {kind: spare.pop()}
-    if spare:
-        note(f"ignoring the columns {', '.join(repr(header.cell(c)) for c in spare)} of the roads")
+def _read_links(sheet: Sheet, columns: dict[str, int], mark: str | None) -> dict[str, Square]:
+    """A square for each kind of value in a list of roads."""
+    rows = dropwhile(_is_caption, sheet.rows)
+    header, kinds = next(rows), [kind for kind in MATRIX_DIMENSIONS if kind in columns]
+    if spare := [c for place, c in enumerate(header.cells) if c and place not in columns.values()]:
+        note(f"ignoring the columns {', '.join(map(repr, spare))} of the roads")
     labels: dict[str, int] = {}
     ends, entries = array("q"), array("d")
-    for row in islice(sheet.rows, sheet.head.index(header) + 1, None):
-        for name in spellings.LINK_ENDS:
+    for row in rows:
+        for name in ("from", "to"):
             ends.append(labels.setdefault(identifier(row.cell(columns[name])), len(labels)))
-        if "" in labels:
-            raise InputError(f"{row.origin}: a road needs both its ends")
         if len(labels) > MAX_CUSTOMERS + 1:
             raise InputError(TOO_LARGE)
         with at(row.origin):
-            entries.extend(_entry(row.cell(column), mark) for column in kinds.values())
-    if not labels:
-        raise InputError("the list of roads is empty")
+            entries.extend(_entry(row.cell(columns[kind]), mark) for kind in kinds)
     start, end = np.reshape(ends, (-1, 2)).T.astype(int)
     squares, names = {}, list(labels)
-    for place, name in enumerate(kinds):
-        values, given = np.full((len(names),) * 2, np.nan), np.array(entries)[place :: len(kinds)]
+    for kind, given in zip(kinds, np.reshape(entries, (-1, len(kinds))).T, strict=True):
+        values = np.full((len(names), len(names)), np.nan)
         values[start, end] = given
         if not np.array_equal(values[start, end], given, equal_nan=True):
-            raise InputError(f"a road is listed twice, with different {name}")
+            raise InputError(f"a road is listed twice, with different {kind}")
         has_directions = re.search(spellings.ONE_WAY, folded(header.text()))
         if not has_directions and np.isnan(values[end, start][start != end]).all():
             values[end, start] = given  # none is listed both ways, so each serves both
-        for first, second in np.argwhere(np.isnan(values.T) & ~np.isnan(values))[:1]:
-            raise InputError(
-                f"only some roads go both ways, so list the way back from {names[second]!r} to "
-                f"{names[first]!r} too, with inf if there is none"
-            )
-        squares[name] = Square(values, names, names)
-    return squares, {name: text_of(header.cell(column)) for name, column in kinds.items()}
+        squares[kind] = Square(values, names, names, text_of(header.cells[columns[kind]]))
+    return squares
 
 
 def _arranged(square: Square, sites: Sites, in_memory: bool) -> np.ndarray:
     """The entries between the sites, in their order, with a missing half mirrored."""
-    values, down, across = square
-    if down and across:
+    values, down, across, list_heading = square
+    if down is not None and across is not None:
         rows, columns = _places(down, sites), _places(across, sites)
-        if len(down) > len(rows):
-            note(f"the matrix has {len(down)} sites; only the table's {len(rows)} are used")
     else:
         rows = columns = sites.places if in_memory else _by_rows(sites)
     upper = np.triu(np.ones(values.shape, bool), 1)
-    if down == across and len(values) > 2:
+    if down == across and len(values) > 2 and not list_heading:
         for half in (upper, upper.T):
             if not np.nan_to_num(values[half]).any():
                 values[half] = values.T[half]
@@ -259,10 +200,7 @@ def _arranged(square: Square, sites: Sites, in_memory: bool) -> np.ndarray:
     loops = np.nan_to_num(values.diagonal(), posinf=0)
     if np.ptp(loops):  # one huge number is a way to forbid loops; anything else is a shift
         site = sites.labels[loops.argmax()]
-        raise InputError(
-            f"from {site!r} to itself is {loops.max():g}, not 0; "
-            "the diagonal must be 0, so are the rows in order?"
-        )
+        raise InputError(f"the diagonal must be 0, but is not for {site!r}; are the rows in order?")
     np.fill_diagonal(values, 0)
     for start, end in np.argwhere(~(values >= 0))[:1]:
         fault = "negative" if values[start, end] < 0 else "missing; for no road, write inf"
@@ -274,7 +212,8 @@ def _arranged(square: Square, sites: Sites, in_memory: bool) -> np.ndarray:
 
 def _by_rows(sites: Sites) -> list[int]:
     """For a matrix that does not name the sites, unless their ids count them in another order."""
-    ids = [key for _, key in sorted(zip(sites.places, sites.ids, strict=True))]
+    in_rows = sorted(zip(sites.places, sites.ids, strict=True))
+    ids = [re.sub(spellings.SITE_PREFIX, "", folded(key)) for _, key in in_rows]
     numbers = [int(key) for key in ids if key.isdecimal()]
     if numbers != sorted(numbers) and max(numbers) - min(numbers) + 1 == len(numbers) == len(ids):
         raise InputError(
@@ -284,32 +223,20 @@ def _by_rows(sites: Sites) -> list[int]:
 
 
 def _places(cells: list[object], sites: Sites) -> list[int]:
-    """Where each site stands among a matrix's labels: by name, by id, or else by their count."""
-    labels = [identifier(cell) for cell in cells]
+    """Where each site stands among a matrix's labels: by id, by name, or else by their count."""
+    labels = [re.sub(PADDING, "", identifier(cell).lower()) for cell in cells]
+    places = {label: place for place, label in enumerate(labels)}
     missing = []
-    for key in (str, _loose):
-        keys = [key(label) for label in labels]
-        places = {name: place for place, name in enumerate(keys)}
-        depots = [
-            place for place, name in enumerate(keys) if re.search(spellings.DEPOT, name.lower())
-        ]
-        for names in (sites.ids, sites.labels):
-            found = [places.get(key(name), -1) for name in names]
-            if found[0] < 0 and len(depots) == 1:
-                found[0] = depots[0]
-            if min(found) >= 0 and len(set(found)) == len(found) and len(places) == len(keys):
-                return found
-            missing.append([name for name, place in zip(names, found, strict=True) if place < 0])
-    if len(set(labels)) < len(labels) and not all(map(is_number, labels)):
-        raise InputError(f"the matrix has the label {max(labels, key=labels.count)!r} twice")
-    if any(keys == [str(first + n) for n in range(len(sites.ids))] for first in (0, 1)):
+    for names in (sites.ids, sites.labels):
+        keys = [re.sub(PADDING, "", name.lower()) for name in names]
+        if keys[0] not in places:  # the depot need not go by its name
+            keys[0] = next((label for label in labels if re.search(spellings.DEPOT, label)), "?")
+        if len(places) == len(labels) and len(places.keys() & keys) == len(keys):
+            return [places[key] for key in keys]
+        missing.append([name for name in names if name.lower() not in places] or names)
+    if any(labels == [str(first + n) for n in range(len(sites.ids))] for first in (0, 1)):
         return _by_rows(sites)
-    absent = min(missing, key=len) or sites.labels
     raise InputError(
-        f"the matrix has no label for {absent[0]!r}; label it with the sites' names or ids, "
-        f"or make it {len(sites.ids)} by {len(sites.ids)} without labels, beginning with 0"
+        f"the matrix has no label for {min(missing, key=len)[0]!r}; give it each site's "
+        f"name or id once, or make it {len(sites.ids)} by {len(sites.ids)} without labels"
     )
-
-
-def _loose(label: str) -> str:
-    return re.sub(r"^0+(?=\d)", "", re.sub(spellings.SITE_PREFIX, "", folded(label)))

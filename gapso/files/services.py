@@ -6,11 +6,9 @@ from typing import Any
 import numpy as np
 
 from gapso.files.legs import great_circle
-from gapso.files.matrices import TOO_LARGE
 from gapso.files.sheets import Sheet, from_array
 from gapso.files.sites import Sites
 from gapso.problem.errors import InputError
-from gapso.problem.instance import MAX_CUSTOMERS
 
 FARTHEST_ROAD = 5.0  # km, from a site to its waypoint
 FAULTS = ("message", "error", "error_message")
@@ -25,8 +23,6 @@ def from_json(text: str, sites: Sites) -> list[Sheet]:
         raise InputError(f"this is not valid JSON ({error}); is it cut off?") from None
     answer = document if isinstance(document, dict) else {"": document}
     matrices = {key: rows for key, rows in answer.items() if _is_matrix(rows)}
-    if any(len(row) > MAX_CUSTOMERS + 2 for rows in matrices.values() for row in rows):
-        raise InputError(TOO_LARGE)
     if not matrices and (fault := next(filter(None, map(answer.get, FAULTS)), None)):
         raise InputError(f"the routing service answered with an error: {str(fault)[:200]}")
     metadata = answer.get("metadata")
@@ -58,17 +54,15 @@ def _labels(waypoints: Any, sites: Sites) -> list[str]:
     places = np.array([[float(part) for part in point["location"][:2]] for point in waypoints])
     moved = [point.get("distance", point.get("snapped_distance", 0)) / 1000 for point in waypoints]
     apart = great_circle(sites.coordinates, places)
-    labels = [f"waypoint {number}" for number in range(len(places))]
-    taken = np.zeros(len(places), bool)
-    for site, row in enumerate(sites.places):
-        # A site lies as far from its waypoint as the service says that it has moved it.
-        misfit = np.where(taken, np.inf, abs(apart[site] - moved))
-        in_order = row < len(places) and misfit[row] <= misfit.min() + SLACK
-        own = row if in_order else int(misfit.argmin())
-        if taken[own] or apart[site, own] > FARTHEST_ROAD or misfit[own] > FARTHEST_ROAD / 10:
+    # A site lies as far from its waypoint as the service says that it has moved it.
+    is_out_of_order = np.not_equal.outer(sites.places, range(len(places)))
+    misfit = abs(apart - moved) + SLACK * is_out_of_order
+    labels: dict[int, str] = {}
+    for site, own in enumerate(misfit.argmin(axis=1)):
+        if own in labels or max(apart[site, own], 10 * misfit[site, own]) > FARTHEST_ROAD:
             raise InputError(
                 f"the waypoints are far from the sites: {sites.labels[site]!r} has none of its "
                 "own; ask the service for these sites, with the longitude first"
             )
-        labels[own], taken[own] = sites.ids[site], True
-    return labels
+        labels[own] = sites.ids[site]
+    return [labels.get(number, f"waypoint {number}") for number in range(len(places))]

@@ -7,13 +7,13 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import chain, islice
+from itertools import chain, islice, product
 from typing import Any, NamedTuple
 
-from gapso.files.cells import Formula, Measure, text_of
-from gapso.files.spellings import ANY_UNIT, is_header, split_headings
+from gapso.files.cells import spelt_out, text_of
+from gapso.files.spellings import ANY_UNIT, site_fields, split_headings
 from gapso.files.text import LARGEST_FILE, require_short
-from gapso.problem.errors import InputError
+from gapso.problem.errors import InputError, note
 
 HEAD = 50  # rows that are not empty; a header must be among them
 DELIMITERS = ",;\t|"
@@ -56,7 +56,7 @@ class Sheet:
         self.rows = chain(self.head, filled)
         self.title, self.delimiter = title, delimiter
         self.decimal_mark = "." if delimiter in (",", " ") else None  # unless a number tells
-        self.hidden = self.in_memory = False
+        self.in_memory = False
 
 
 def from_text(lines: list[str], title: str = "") -> Sheet:
@@ -68,14 +68,12 @@ def from_text(lines: list[str], title: str = "") -> Sheet:
 
 def _delimiter(lines: list[str]) -> str:
     """The one that splits a line into a header; failing that, the one in most lines."""
-    for delimiter in DELIMITERS:
-        for cells in _loosely(lines, delimiter):
-            # Tabs that merely line up Solomon's columns come in runs, which leave empty headings.
-            if is_header(list(cells)) and not (
-                delimiter == "\t" and "\t\t" in "\t".join(cells).strip()
-            ):
-                return delimiter
-    if any(is_header(split_headings(line)) for line in lines[:HEAD]):
+    for delimiter, line in product(DELIMITERS, lines):
+        # Tabs that merely line up Solomon's columns come in runs, which leave empty headings.
+        is_lined_up = delimiter == "\t" and "\t\t" in line.strip()
+        if site_fields(line.replace('"', "").split(delimiter)) and not is_lined_up:
+            return delimiter
+    if any(map(_spaced_header, lines[:HEAD])):
         return " "
     if sum(bool(re.search(r"\d +\d+[.,]?\d* +\d", line)) for line in lines) > len(lines) / 2:
         return " "
@@ -83,9 +81,10 @@ def _delimiter(lines: list[str]) -> str:
     return next(common, " ")  # the comma comes last, since it may be a decimal one
 
 
-def _loosely(lines: list[str], delimiter: str) -> Iterator[list[str]]:
-    with suppress(csv.Error):  # this may be the wrong delimiter
-        yield from csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+def _spaced_header(line: str) -> list[object]:
+    """Its headings, if it is a header. Two might be a title, such as "Customer demand"."""
+    headings = split_headings(line.lstrip("# ")[:2000])
+    return headings if len(site_fields(headings)) > 2 else []
 
 
 def _delimited(lines: list[str], delimiter: str) -> Iterator[Row]:
@@ -104,11 +103,7 @@ def _delimited(lines: list[str], delimiter: str) -> Iterator[Row]:
 def _aligned(lines: list[str]) -> Iterator[Row]:
     in_table, widths = False, []
     for number, line in enumerate(map(str.rstrip, lines), 1):
-        if (
-            not in_table
-            and number <= 4 * HEAD
-            and is_header(headings := split_headings(line.lstrip("# ")[:2000]))
-        ):
+        if not in_table and number <= 4 * HEAD and (headings := _spaced_header(line)):
             in_table = True
             yield Row(f"line {number}", headings)
         elif line.lstrip().startswith("#"):
@@ -118,11 +113,9 @@ def _aligned(lines: list[str]) -> Iterator[Row]:
                 widths.append(len(line))
             yield Row(f"line {number}", re.findall(r"\[.*?\]|\(.*?\)|\S+", line))
     # A cut inside the very last number shows only as a line shorter than all the others.
-    if len(widths) > 3 and len(set(widths[:-1])) == 1 and widths[-1] < widths[0]:
-        if "  " in lines[-1]:
-            raise InputError(
-                f"line {len(lines)}: the last line is incomplete; is the file cut off?"
-            )
+    is_shorter = len(widths) > 3 and len(set(widths[:-1])) == 1 and widths[-1] < widths[0]
+    if is_shorter and "  " in lines[-1]:
+        raise InputError(f"line {len(lines)}: the last line is incomplete; is the file cut off?")
 
 
 def from_workbook(data: bytes) -> list[Sheet]:
@@ -133,12 +126,11 @@ def from_workbook(data: bytes) -> list[Sheet]:
         with zipfile.ZipFile(lean, "w") as archive:
             for name, part in parts.items():
                 archive.writestr(name, part)
-        sheets = []
-        for each in openpyxl.load_workbook(lean, read_only=True).worksheets:
-            hidden = set(map(int, HIDDEN_ROW.findall(parts[each._worksheet_path])))
-            sheets.append(Sheet(_workbook_rows(each, hidden), each.title))
-            sheets[-1].hidden = each.sheet_state != "visible"
-    return sheets
+        sheets = openpyxl.load_workbook(lean, read_only=True).worksheets
+    for sheet in (sheet for sheet in sheets if sheet.sheet_state != "visible"):
+        note(f"the sheet {sheet.title!r} is hidden, and is not read")
+    visible = (sheet for sheet in sheets if sheet.sheet_state == "visible")
+    return [Sheet(_workbook_rows(sheet, parts), sheet.title) for sheet in visible]
 
 
 def _parts(data: bytes) -> dict[str, bytes]:
@@ -156,7 +148,8 @@ def _parts(data: bytes) -> dict[str, bytes]:
     return {name: calculated.sub(rb"\1", part) for name, part in parts.items()}
 
 
-def _workbook_rows(sheet: Any, hidden: set[int]) -> Iterator[Row]:
+def _workbook_rows(sheet: Any, parts: dict[str, bytes]) -> Iterator[Row]:
+    hidden = set(map(int, HIDDEN_ROW.findall(parts[sheet._worksheet_path])))
     sheet.reset_dimensions()  # some programs write a wrong size
     rows = ((number, row) for number, row in enumerate(sheet.iter_rows(), 1) if row)
     while True:
@@ -164,22 +157,23 @@ def _workbook_rows(sheet: Any, hidden: set[int]) -> Iterator[Row]:
             number, row = next(rows, (0, ()))
         if not row:
             return
+        for formula in (cell for cell in row if cell.data_type == "f"):
+            raise InputError(
+                f"the formula in {sheet.title}!{formula.coordinate} was never calculated; open the "
+                "workbook in Excel, or recalculate it in LibreOffice (Ctrl+Shift+F9), and save it"
+            )
         yield Row(f"row {number}", [_as_shown(cell) for cell in row], number in hidden)
 
 
 def _as_shown(cell: Any) -> Any:
-    """The value; as text if its format pads it with zeros, like a postcode's 00000."""
-    if cell.data_type == "f":
-        return Formula(getattr(cell.value, "text", cell.value))
+    """The value; as text if its format adds a unit, or zeros as a postcode's 00000 does."""
     if isinstance(cell.value, str):  # _x000D_ is a line break
         return re.sub("_x(00[0-9A-F]{2})_", lambda code: chr(int(code[1], 16)), cell.value)
     if type(cell.value) not in (int, float) or cell.value < 0:
         return cell.value
     pattern = re.sub(r'\[.*?\]|;.*|[\\"]', "", cell.number_format or "")
     if unit := re.fullmatch(rf"[0#.,]+ ?({ANY_UNIT})\.?", pattern):
-        measure = Measure(cell.value)
-        measure.unit = unit[1]
-        return measure
+        return f"{spelt_out(cell.value)} {unit[1]}"
     if pattern == "00.00":
         return f"{cell.value:05.2f}"
     if cell.value % 1 or not re.fullmatch("0([-:]?0)+", pattern):

@@ -68,7 +68,6 @@ class Sites:
     vehicles: int | None = None
     speed: Speed | None = None
     stated: dict[str, float] = field(default_factory=dict)  # apart from the table, or for all rows
-    doubts: dict[str, str] = field(default_factory=dict)  # refusals, unless that field is given
 
     @property
     def has_windows(self) -> bool:

@@ -47,7 +47,6 @@ def read_solution(path: str | os.PathLike[str], instance: Instance) -> Solution:
 def read_written(path: str | os.PathLike[str], instance: Instance) -> Written:
     names = names_of(instance)
     written: list[tuple[int, list[str]]] = []
-    costs: dict[bool, list[str]] = {True: [], False: []}  # by whether they are called a total
     with at(path):
         lines = _lines(Path(os.path.expanduser(path)))
         if sum(line.startswith("Route #1:") for line in lines) > 1:
@@ -56,13 +55,12 @@ def read_written(path: str | os.PathLike[str], instance: Instance) -> Written:
             with at(f"line {number}"):
                 routes = [split_stops(route, names) for route in _routes_in(line, names)]
             written += [(number, stops) for stops in routes if stops]
-            if cost := TOTAL.fullmatch(line):
-                costs[bool(cost[1])].append(cost[2].replace(",", "."))
         if not written:
             raise InputError(f"no line reads like {EXAMPLE}")
         solution = solution_of(written, instance)
-    stated = costs[True] or costs[False]  # several of them belong to the routes, not to the whole
-    return Written(solution, stated[0] if len(stated) == 1 else None)
+    costs = list(filter(None, map(TOTAL.fullmatch, lines)))
+    totals = [cost for cost in costs if cost[1]] or costs  # several belong to the routes
+    return Written(solution, totals[0][2].replace(",", ".") if len(totals) == 1 else None)
 
 
 def _lines(path: Path) -> list[str]:
@@ -92,8 +90,6 @@ def _routes_in(line: str, names: Words) -> list[str]:
     if headed:
         is_count = headed[2].strip().isdecimal() and not re.search(r"\d", headed[1])
         return [] if is_count else [headed[2]]
-    if re.fullmatch(r"\[*\[[\d,\s]+\]\]*,?", line):
-        return [line]
     if re.fullmatch(CHAIN, line := re.sub(ORDINAL, "", line)):
         numbers = re.findall(r"\d+", line)
         if len(numbers) < 3 or numbers[0] != numbers[-1]:  # bare numbers could be anything

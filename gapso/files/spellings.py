@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 
 from gapso.files.cells import text_of
@@ -65,7 +66,7 @@ LINK_ENDS = {  # the columns of a list of roads
     "from": f"(from|origin|source|start){_WHO}?(id|name)?|i|起点|出发点",
     "to": f"(to|destination|dest|target|end){_WHO}?(id|name)?|j|终点|目的地",
 }
-COUNT = "number|count|quantity|数量"  # beside a capacity, the size of the fleet
+COUNT = "^(number|count|quantity|数量)$"  # beside a capacity, the size of the fleet
 
 # Patterns for words within a text, which is in lower case and without accents.
 DEPOT = "(?<![a-z])(depot|warehouse|hub)(?![a-z])|(配送|物流)中心|仓库|车场"
@@ -76,9 +77,7 @@ NO_ROAD = r"\+?(inf|infinity|∞)|null|none"
 SITE_PREFIX = rf"\b({_WHO}|[cnpv])[\s_#.-]*(?=\d+\b)"  # "Customer 7" and "C7" are site 7
 TIME_OF_DAY = r"\d ?(:\d\d|h(?![a-z])|[ap]\.?m\b|uhr|[点时])"
 ALWAYS = r"|[-–—]|any ?(time)?|all day|none|\+?inf"  # in place of a window, or of one of its ends
-DATE = r"\d+([-/.])\d+\1\d+|\d+年\d+月\d+"
-RANGE = r"\d[ a-z.]*([-–—~]|to|bis) ?\d|[\[(]\d"
-CLOCK_RANGE = r"\d\d?:\d\d ?[-–—~] ?\d\d?:\d\d"
+CLOCK_RANGE = r"^\d\d?:\d\d ?[-–—~] ?\d\d?:\d\d$"
 NUMBER_OR_TIME = (
     rf"^\W*([^\W\d]+\W+)?\d[\W\d]*([^\W\d]+[\W\d]*)?$|{TIME_OF_DAY}|\d ?min|^pt\d"
     r"|^[ap]m$|\b(hours?|minutes|morning|(after)?noon|evening)\b|[上下]午"
@@ -86,27 +85,24 @@ NUMBER_OR_TIME = (
 PER_LOAD = (
     r"(/|\bper |每)(?! ?(stop|visit|customer|site|deliver|drop|min|sec|[hs]\b|hour|[点站分秒小时]))"
 )
-ABOUT_TIME = r"time(?!stamp)|window|slot|hours|minutes|\bmins?\b|duration|deadline|zeit|时[间长]"
-TIMESTAMP = "created|changed|updated|exported|printed"
-HARMLESS = (  # names of numbers that have no bearing on the routes
-    r"ad+ress|street|stra(ss|ß)e|\bhouse|post(al|.?code)|zip|plz|\bcity|town|phone|telefon|mobile"
-    "|mail|contact|note|remark|comment|invoice|account|price|revenue|nummer|地址|电话|邮编|备注"
-    f"|{TIMESTAMP}"
-    r"|^(tel|fax|sku|order.?(no|id)?$)|(^|[\W_])(id|no|nr|number|code|ref|reference|name)\W*$"
+_ABOUT_TIME = r"time(?!stamp)|window|slot|hours|minutes|\bmins?\b|duration|deadline|zeit|时[间长]"
+HARMLESS = (  # headings of no bearing on the routes: an address, but not the "time at address"
+    rf"^(?!.*({_ABOUT_TIME})).*?(ad+ress|street|stra(ss|ß)e|\bhouse|post(al|.?code)|zip|plz|\bcity"
+    "|town|phone|telefon|mobile|mail|contact|note|remark|comment|invoice|account|price|revenue"
+    "|nummer|地址|电话|邮编|备注|created|changed|updated|exported|printed"
+    r"|^(tel|fax|sku|order.?(no|id)?$)|(^|[\W_])(id|no|nr|number|code|ref|reference|name)\W*$)"
 )
-HARMLESS_ABOVE = (  # and above or below the table
-    r"\b(dated?|day|week|month|year|page|version|report|instance|problem|total|sum|count|rows"
-    r"|records|customers|sites|stops|nodes|depot|best|optimum|seed)\b|日期|合计"
+_MONTH = r"\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(|[a-z]*(ary|ch|il|e|y|ust|ber))\b"
+IN_TITLES = (  # the numbers that only date or describe a file: 4 May, week 19, R101
+    r"(?<!max )((\d+([-/.])\d+\3\d+|\d+年\d+月\d+)(( |t| at )\d+:[\d:.+]+)?|\b20[2-4]\d\b|\(19\d\d"
+    rf"|\d+\w* (of )?{_MONTH}|{_MONTH} \d+|\d+.(customers|sites|stops)|(\b[a-z]+_?|表)\d[\w.-]*"
+    r"|\b(day|week|kw|page|version|report|table|plan|instance|problem|total( demand)?|rows|records"
+    r"|customers|sites|stops|nodes|depot|best|optimum|seed|phone|tel|no|id)\W+\d[\d .]*(of \d+)?)"
+    r"(?![\d .]*(vehicles|trucks|vans|h|hours|min|minutes|km/?h|mph)\b(?!\W*\d))"  # but not 3 vans
 )
-MENTIONS = {  # what a title may be about, though it has no form that we read
-    "vehicles": r"\d ?((vehicle|truck|van)s?\b|辆)|\b(vehicles|trucks|vans|fleet)\D{0,15}[:=] ?\d",
-    "speed": r"\bspeed\D{0,20}\d|\d ?(km/?h|km?ph|mph)",
-    "service": r"\b(service|unloading) (time|takes)\D{0,20}\d|\d ?min\w* (per|at each|each)",
-    "due": r"(open|clos|hours|shift|window|return|back|leave|depart)\D{0,20}\d\d?(:\d\d| ?[ap]m)",
-    "time": r"\bin (hours|seconds)\b|单位\W*(小时|秒)",
-    "length": r"\bin (miles|met(re|er)s)\b|单位\W*米",
-    "mass": r"\bin (grams|tons|tonnes|pounds|lbs)\b|单位\W*吨",
-}
+NUMBER_OR_UNIT = (
+    r"\d|\bin (hours|seconds|miles|met(re|er)s|grams|ton(ne)?s|pounds|lbs)\b|单位\W*[小秒米吨]"
+)
 NO_WINDOWS = r"\bwindows?\W+(none|no)\b|\bno (time )?windows\b"
 TOTALS = "((sub|grand )?totals?|summe?|合计|总计):?"
 MATRICES = {
@@ -140,6 +136,7 @@ OTHER_UNIT = r"(?<=[(\[])[a-z]{2,3}(?=[)\]])|\b(feet|ft|yards?|yd|ms|millisecond
 ANY_UNIT = "|".join(pattern for units in UNITS.values() for pattern in units) + "|km?ph|kmh|mph"
 SPEED = rf"\d ?(km?ph|kmh|mph|({ANY_UNIT})(/| per )({ANY_UNIT}))"
 
+_KNOWN = NOT_MODELLED | FIELDS
 _BRACKETS = r"\(.*?\)|\[.*?\]"
 _UNIT_OF_HEADING = re.compile(rf"{_BRACKETS}|(([ _]in|[ _]per)?[ _/]+({ANY_UNIT}))+$")
 _SIMPLIFIED = str.maketrans(
@@ -154,10 +151,10 @@ def folded(cell: object) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
-def spelt(heading: object, spellings: dict[str, str]) -> str | None:
-    """The key of the pattern that a heading fits, once its unit is left out."""
-    text = folded(heading)
-    return _fitting("#" if text == "#" else _squeezed(_UNIT_OF_HEADING.sub("", text)), spellings)
+def link_column(heading: object) -> str | None:
+    """What a heading in a list of roads stands for: an end, "distances" or "times"."""
+    end = _fitting(_squeezed(folded(heading)), LINK_ENDS)
+    return end or next(iter(matrix_kinds(heading)), None)
 
 
 def unit_in(heading: str) -> str:
@@ -175,11 +172,11 @@ def meaning(heading: object) -> str | None:
 @lru_cache(maxsize=4096)
 def _meaning(heading: str) -> str | None:
     # Brackets may hold the meaning rather than a unit: "x (longitude)", "window (start)".
-    whole = _squeezed(folded(heading).replace("°", "deg"))
-    field = _fitting(whole, FIELDS) or spelt(heading, NOT_MODELLED | FIELDS)
+    whole = _squeezed(folded(heading).replace("°", "deg")) or heading.strip()  # or "#"
+    bare = _squeezed(_UNIT_OF_HEADING.sub("", folded(heading)))
     # A symbol or a translation may follow a Chinese heading: "需求量 q", "最早时间 ready".
-    chinese = re.match("([一-鿿]+)[a-z]+$", _squeezed(_UNIT_OF_HEADING.sub("", folded(heading))))
-    return field or (_fitting(chinese[1], FIELDS) if chinese else None)
+    chinese = re.sub("(?<=[一-鿿])[a-z]+$", "", bare)
+    return _fitting(whole, FIELDS) or _fitting(bare, _KNOWN) or _fitting(chinese, FIELDS)
 
 
 def _squeezed(text: str) -> str:
@@ -188,12 +185,6 @@ def _squeezed(text: str) -> str:
 
 def _fitting(text: str, spellings: dict[str, str]) -> str | None:
     return next((key for key, pattern in spellings.items() if re.fullmatch(pattern, text)), None)
-
-
-def is_harmless(name: str) -> bool:
-    """An address is, but not the "time at address"."""
-    text = folded(name)
-    return bool(re.search(TIMESTAMP if re.search(ABOUT_TIME, text) else HARMLESS, text))
 
 
 def unit_of(text: object, dimension: str) -> float | None:
@@ -213,14 +204,10 @@ def matrix_kinds(title: object) -> list[str]:
     return by_word + by_unit
 
 
-def matrix_kind(title: object) -> str | None:
-    return next(iter(matrix_kinds(title)), None)
-
-
-def is_header(cells: list[object], fields: int = 3) -> bool:
-    """Whether a row names so many things about a site, the demand among them if only two."""
+def site_fields(cells: Sequence[object]) -> set[str | None]:
+    """What a row names about a site, if that is enough for a header: three, or two with demand."""
     named = {meaning(cell) for cell in cells[:100]} - {None, *FLEET}
-    return len(named) >= 3 or (len(named) == fields and "demand" in named)
+    return named if len(named) >= (2 if "demand" in named else 3) else set()
 
 
 def split_headings(line: str) -> list[object]:

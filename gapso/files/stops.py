@@ -31,7 +31,7 @@ def split_stops(route: str, names: Words) -> list[str]:
     stop = rf"(?<!\w)(?P<name>{name})(?!\w)|(?:{SITE_PREFIX})?(?P<word>{WORD})"
     skipped = rf"{ASIDE}|[\s,;|(]+(?!(?:{name})(?!\w)){REMARK}"
     found = (match["name"] or match["word"] for match in re.finditer(f"{skipped}|{stop}", text))
-    return [_plain(word) for word in found if word]
+    return list(filter(None, found))
 
 
 def solution_of(written: Routes, instance: Instance) -> Solution:
@@ -46,7 +46,9 @@ def solution_of(written: Routes, instance: Instance) -> Solution:
     solution = solutions[chosen]
     if chosen != PLACES and any(stop.isdecimal() for route in routes for stop in route):
         note(f"the numbers in the routes are read as {chosen}")
-    _require_one_solution(written, readings[chosen], instance.customers)
+    visits = Counter(customer for route in solution.routes for customer in route)
+    if sum(count > 1 for count in visits.values()) > max(1, instance.customers / 2):
+        raise InputError("most customers are visited again, so the file holds two solutions")
     for how, other in solutions.items():
         if other.feasible and other.routes != solution.routes:
             if names_depot:
@@ -60,61 +62,35 @@ def solution_of(written: Routes, instance: Instance) -> Solution:
     return solution
 
 
-def _require_one_solution(written: Routes, words: Words, customers: int) -> None:
-    """Routes that visit most customers again, after all are served, are another solution."""
-    served: set[int] = set()
-    for place, (number, route) in enumerate(written):
-        if len(served) == customers:
-            again = {words[stop] for _, later in written[place:] for stop in later} - {0}
-            if len(again) > max(1, customers / 2):
-                raise InputError(f"line {number}: the file holds two solutions; keep one")
-            return
-        served |= {words[stop] for stop in route} - {0}
-
-
 def _readings(written: Routes, instance: Instance) -> dict[str, Words]:
     """The ways to read numbers that make every stop a site, and a round trip's end the depot."""
-    size = instance.customers + 1
     stops = {stop for _, route in written for stop in route}
     ends = {route[end] if len(route) > 2 else "" for _, route in written for end in (0, -1)}
     numberings = {
-        PLACES: {str(site): site for site in range(size)},
+        PLACES: {str(site): site for site in range(instance.customers + 1)},
         LABELS: _words(instance.labels),
         "the ids beside the names": _words(instance.details.ids),
     }
-    depot_id = folded(instance.labels[0])
-    return_to_depot_id = depot_id != "0" and ends == {depot_id}
-    count_from_one = ends == {"1"} and "0" not in stops
-    return_to_a_copy = ends == {"0", str(size)}  # as in models that give the depot one
-    if return_to_depot_id:
-        numberings = {LABELS: numberings[LABELS]} | numberings
-    if count_from_one:
-        numberings["places counted from the depot's 1"] = {str(s + 1): s for s in range(size)}
-    if return_to_a_copy:
-        numberings[PLACES][str(size)] = 0
     common = {stop: 0 for stop in stops if re.fullmatch(f"0|{DEPOT}", stop)} | names_of(instance)
     readings = {how: common | words for how, words in numberings.items()}
-    if len(ends) == 1:
-        readings = {how: w for how, w in readings.items() if w.get(min(ends)) == 0} or readings
+    if len(ends) == 1 and (end := ends.pop()):
+        readings = {how: words for how, words in readings.items() if words.get(end) == 0}
+        if not readings:
+            raise InputError(f"the routes begin and end at {end[:40]!r}, but the depot is 0")
     closest = max(readings.values(), key=lambda words: len(stops & words.keys()))
     for number, route in written:
         for stop in (stop for stop in route if stop not in closest):
-            shown = stop if stop.isdecimal() else repr(stop[:40])
             raise InputError(
-                f"line {number}: {shown} is not one of the customers 1 to {instance.customers}, "
-                "nor the name or id of exactly one"
+                f"line {number}: {stop[:40]!r} is not one of the customers 1 to "
+                f"{instance.customers}, nor the name or id of exactly one"
             )
     return {how: words for how, words in readings.items() if stops <= words.keys()}
 
 
 def _words(labels: tuple[str, ...]) -> Words:
-    words = [_plain(folded(label)) for label in labels]
+    words = [folded(label) for label in labels]
     uses = Counter(words)
     return {word: site for site, word in enumerate(words) if word and uses[word] == 1}
-
-
-def _plain(word: str) -> str:
-    return str(int(word)) if word.isdecimal() else word
 
 
 def _trips(routes: list[list[str]], words: Words) -> list[list[int]]:

@@ -16,8 +16,6 @@ AS_TABLE = "save the sites as CSV, with the columns x, y, demand, ready time and
 FOREIGN_BYTES = {
     rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel file; save it as plain xlsx or CSV",
     rb"PK.{28}mimetype.{0,80}opendocument": "an OpenDocument file (.ods); save it as xlsx or CSV",
-    rb"\x1f\x8b|Rar!|7z\xbc\xaf": "a compressed archive; unpack it first",
-    rb"%PDF|MATLAB \d.\d MAT": "PDF or MATLAB files; save the table as CSV",
 }
 JSON = r"""\{\s*["'}]|\[\s*[\[{]"""
 FOREIGN_TEXT = {

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from gapso.files.cells import is_number, numeral_of, read_date, read_number, split_pair, text_of
+from gapso.files.cells import numeral_of, read_date, read_number, split_pair, text_of
 from gapso.files.sites import Column, Sites
 from gapso.files.spellings import ALWAYS, PER_LOAD, TIME_OF_DAY, UNITS, folded, unit_of
 from gapso.files.units import DAY, HOUR, MINUTE, SECOND, conversion, size_of, stated_unit
@@ -25,8 +25,8 @@ MAC_EPOCH = datetime.date(1904, 1, 1)  # from which some workbooks count
 # Numbers without a unit take their neighbour's only within these limits, beyond which another
 # unit would make as much sense. They bound the last closing time, and the median visit.
 SENSIBLE: dict[str, dict[float, tuple[float, float]]] = {
-    "due": {DAY: (0, 1), HOUR: (1.01, 48), MINUTE: (48.01, 7 * DAY), SECOND: (1441, np.inf)},
-    "service": {HOUR: (0, 1), MINUTE: (1, 240), SECOND: (120, np.inf)},
+    "due": {HOUR: (1.01, 48), MINUTE: (48.01, 7 * DAY), SECOND: (1441, np.inf), DAY: (0, 1)},
+    "service": {HOUR: (0, 1), MINUTE: (3, 240), SECOND: (120, np.inf)},
 }
 
 
@@ -55,8 +55,6 @@ def split_window(cell: object) -> list[str]:
     """In "1:00-3:00 pm" both ends are in the afternoon, and in "11-1 pm" only the second."""
     if re.fullmatch(ALWAYS, text := folded(cell)):
         return [text, text]
-    if len(re.findall(TIME_OF_DAY, text)) > 2 and re.search(r"[;,&/]|and|or", text):
-        raise InputError(f"gapso does not model several windows for a customer: {text[:40]!r}")
     opens, closes = split_pair(cell, "window")
     form, end = _clock_form(closes), read_clock(closes)
     endings = SHARED_ENDINGS.get(form["half"] or form["word"], ()) if form else ()
@@ -94,29 +92,21 @@ def read_windows(sites: Sites, mark: str | None) -> None:
                 raise InputError(f"{what} is missing; if any time will do, write 'any'")
             if (minutes := clocks.get(text)) is not None:
                 times[site] = minutes
+            elif text in clocks and (sites.clock or re.search(TIME_OF_DAY, text)):
+                raise InputError(f"{what} {text[:40]!r} must read like 08:30 or 2026-05-04 08:30")
             elif text in clocks:
-                times[site] = _plain_time(column.cells[site], what, mark, sites.clock) * factor
+                times[site] = read_number(column.cells[site], what, mark) * factor
     if sites.clock:
         sites.due[(sites.due == 0) & (sites.ready > 0)] = DAY  # open until midnight
 
 
 def _maybe_afternoon(clocks: dict[str, float | None]) -> set[str]:
     """The times like 3:00 in a file that has am and pm, or shows no sign of the 24-hour clock."""
-    times = {text: minutes for text, minutes in clocks.items() if minutes is not None}
-    last = max(times.values(), default=0)
-    bare = {text for text in times if re.fullmatch(r"([1-9]|1[01]):\d\d", text)}
-    if re.search(r"[ap]\.? ?m", " ".join(times).lower()):
-        return {text for text in bare if times[text] + 12 * HOUR <= last}
-    is_24_hours = last >= 13 * HOUR or any(text.startswith("0") for text in times)
-    return set() if is_24_hours else {text for text in bare if times[text] < 5 * HOUR}
-
-
-def _plain_time(cell: object, what: str, mark: str | None, among_clock_times: bool) -> float:
-    if re.search(TIME_OF_DAY, folded(cell)) or (among_clock_times and not is_number(cell)):
-        raise InputError(f"{what} {text_of(cell)[:40]!r} must read like 08:30 or 2026-05-04 08:30")
-    if among_clock_times:
-        raise InputError(f"{what} {text_of(cell)} is a number among clock times")
-    return read_number(cell, what, mark)
+    times = " ".join(text for text in clocks if clocks[text] is not None).lower()
+    if re.search(r"[ap]\.? ?m", times):
+        return {text for text in clocks if re.fullmatch(r"([1-9]|1[01]):\d\d", text)}
+    is_24_hours = re.search(r"(^| )(0|1[3-9]|[2-9]\d)", times)
+    return {text for text in clocks if re.fullmatch(r"[1-4]:\d\d", text) and not is_24_hours}
 
 
 def _digits_as_clock(cells: list[object], due: Column, labels: str, mark: str | None) -> dict:
@@ -169,19 +159,17 @@ def _first_day(cells: list[object]) -> datetime.date | None:
 def unit_of_clocks(label: str, cells: list[object], usual: float, cure: str) -> float | None:
     """The unit in which `read_clock` gives durations: minutes, but seconds under "mm:ss".
 
-    5:30 is in hours and minutes only if the label says so, or if most are `usual` minutes at most.
+    Otherwise 5:30 is in hours and minutes if the label says so, or if none is beyond `usual`.
     """
     timed = [cell for cell in cells if read_clock(cell)]
     # A workbook makes five and a half hours of 05:30, whatever the heading says.
     typed = [cell for cell in timed if not (isinstance(cell, str) and re.search("h|:.*:", cell))]
-    minutes = [read_clock(cell) or 0 for cell in typed]
+    longest = max((read_clock(cell) or 0 for cell in typed), default=0)
     if re.search(STOPWATCH_FORMAT, folded(label)):
-        if any(isinstance(cell, str) for cell in typed) or max(minutes, default=0) >= HOUR:
+        if longest >= HOUR or any(isinstance(cell, str) for cell in typed):
             return SECOND
-    elif any(not isinstance(cell, datetime.timedelta) for cell in typed):
-        unit = HOUR if re.search(CLOCK_FORMAT, folded(label)) else unit_of(label, "time")
-        too_long = max(minutes) >= HOUR if unit else max(minutes) > 3 * usual
-        if unit != HOUR and (too_long or np.median(minutes) > usual):
+    elif not re.search(CLOCK_FORMAT, folded(label)) and unit_of(label, "time") != HOUR:
+        if longest > usual or (longest >= HOUR and unit_of(label, "time")):
             raise InputError(f"the times may be hours and minutes, or minutes and seconds; {cure}")
     return MINUTE if timed else None
 
@@ -223,20 +211,14 @@ def bring_to_one_unit(sites: Sites, travel_unit: float | None) -> None:
     elif unit is None and (unit := size_of(service_unit) or travel_unit):
         _require_sensible(sites, "due", sites.due[np.isfinite(sites.due)].max(), unit)
     if service_unit is None and sites.service.any() and isinstance(unit, float):
-        visits = sites.service[sites.service > 0]
-        _require_sensible(sites, "service", np.median(visits), unit)
-        if unit == MINUTE and (visits % 1).any() and visits.max() < 3:
-            _require_sensible(sites, "service", (visits % 1).max(), unit)  # 1.5 may be hours
+        _require_sensible(sites, "service", np.median(sites.service[sites.service > 0]), unit)
     cure = sites.cure("due", "h") if isinstance(unit, str) else sites.cure("service", "min")
     sites.service = sites.service * conversion(service_unit, unit, f"name it as in {cure}")
     sites.units["time"] = unit
 
 
 def _require_sensible(sites: Sites, field: str, value: float, unit: float) -> None:
-    sensible = [size for size, (low, high) in SENSIBLE[field].items() if low <= value <= high]
-    if unit not in sensible:
-        cures = (sites.cure(field, TIME_SYMBOLS[size]) for size in [*sensible[:1], unit])
-        raise InputError(
-            f"the {field} times name no unit, and need not be in {TIME_SYMBOLS[unit]}; "
-            f"give {' or '.join(cures)}"
-        )
+    low, high = SENSIBLE[field].get(unit, (np.inf, 0))
+    if not low <= value <= high:
+        cures = " or ".join(sites.cure(field, TIME_SYMBOLS[size]) for size in SENSIBLE[field])
+        raise InputError(f"the {field} times name no unit, which is not obvious; give {cures}")

@@ -18,9 +18,8 @@ CHOICES = {
     "TYPE": ("CVRP", "ACVRP", "VRP", "VRPTW", "CVRPTW", "ACVRPTW"),
     "EDGE_WEIGHT_TYPE": ("EUC_2D", "EXACT_2D", "FLOOR_2D", "CEIL_2D", "EXPLICIT"),
     "EDGE_WEIGHT_FORMAT": ("FULL_MATRIX", *TRIANGLES, "FUNCTION"),
-    "NODE_COORD_TYPE": ("TWOD_COORDS", "NO_COORDS"),
 }
-IGNORED = ("NAME", "COMMENT", "DISPLAY_DATA_TYPE")
+IGNORED = ("NAME", "COMMENT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE")
 NODE_SECTIONS = {"NODE_COORD": 2, "DEMAND": 1, "TIME_WINDOW": 2, "SERVICE_TIME": 1}
 MATRICES = {"EDGE_WEIGHT": "distances", "TRAVEL_TIME": "times"}
 SECTIONS = (*NODE_SECTIONS, *MATRICES, "DEPOT", "DISPLAY_DATA")
@@ -38,14 +37,14 @@ def read_vrplib(lines: list[str]) -> Sites:
     needed = ["DIMENSION", "DEMAND", "EDGE_WEIGHT" if kind == "EXPLICIT" else "NODE_COORD"]
     needed += ["TIME_WINDOW"] if settings.get("TYPE", "").endswith("TW") else []
     for name in (name for name in needed if name not in settings | sections):
-        doubt = "" if "DEPOT" in sections or "EOF" in settings else "; is it cut off?"
-        raise InputError(f"the file has no {name}{'_SECTION' if name in SECTIONS else ''}{doubt}")
+        raise InputError(f"the file has no {name}{'_SECTION' if name in SECTIONS else ''}")
     size, scale = int(settings["DIMENSION"]), settings.get("SCALE", 1)
-    nodes = {name: _nodes(name, sections[name], size) for name in NODE_SECTIONS if name in sections}
+    nodes = {name: _nodes(name, sections[name]) for name in NODE_SECTIONS if name in sections}
     ids = sorted(nodes["DEMAND"])
-    for name, rows in nodes.items():
-        for node in rows.keys() - set(ids):
-            raise InputError(f"line {rows[node][0]}: node {node} of {name}_SECTION has no demand")
+    for name, rows in sorted(nodes.items()):  # the demands first
+        if sorted(rows) != ids or not len(sections[name]) - 1 == len(rows) == size:
+            line = sections[name][0][0]
+            raise InputError(f"line {line}: {name}_SECTION must list each of the {size} nodes once")
     depot = _depot(sections.get("DEPOT", []), ids)
     order = [depot, *(node for node in ids if node != depot)]
     values = {name: np.array([rows[node][1] for node in order]) for name, rows in nodes.items()}
@@ -62,8 +61,7 @@ def read_vrplib(lines: list[str]) -> Sites:
         if scale != 1:
             raise InputError("SCALE with an explicit matrix is ambiguous; scale the matrix itself")
         matrix = _matrix(sections[name], settings.get("EDGE_WEIGHT_FORMAT", ""), size)
-        in_order = matrix[np.ix_(places, places)] if places[0] else matrix
-        sites.matrices[MATRICES[name]] = Matrix(in_order, f"{name}_SECTION")
+        sites.matrices[MATRICES[name]] = Matrix(matrix[np.ix_(places, places)], f"{name}_SECTION")
     if kind == "FLOOR_2D":
         sites.round_distances = lambda distance: np.floor(distance * scale + 1e-9) / scale
     elif kind == "CEIL_2D":
@@ -109,7 +107,6 @@ def _standard(name: str) -> str:
     field = meaning(name) or ""
     if field in FLEET and re.fullmatch("[A-Z_ ]+", name):  # a unit would be lost
         return field.upper()
-    name = re.sub("^((EDGE_|TRAVEL_)?(DURATION|TIME))S?_SECTION$", "TRAVEL_TIME", name)
     return re.sub("S?_SECTION$", "", name)
 
 
@@ -122,7 +119,8 @@ def _setting(name: str, value: str) -> str | float:
     if name not in NUMERIC:
         note(f"ignoring the unknown setting {name} {value}")
         return value
-    number, is_count = _number(value, name), name in ("DIMENSION", "VEHICLES")
+    number = read_number(value, name, None if "," in value else ".")
+    is_count = name in ("DIMENSION", "VEHICLES")
     if number < 0 or (number == 0 and name != "SERVICE_TIME") or (is_count and number % 1):
         raise InputError(f"{name} cannot be {number:g}")
     if name == "DIMENSION":
@@ -130,27 +128,20 @@ def _setting(name: str, value: str) -> str | float:
     return number
 
 
-def _number(word: str, what: str) -> float:
-    """The format has decimal points, so "1,234" could mean either thing."""
-    return read_number(word[:200], what, None if "," in word else ".")
-
-
 def _numbers(number: int, line: str) -> list[float]:
-    return [_number(word, f"line {number}: a value") for word in line.split(maxsplit=9)[:9]]
+    """The format has decimal points, so "1,234" could mean either thing."""
+    words, mark = line[:2000].split(), None if "," in line else "."
+    return [read_number(word, f"line {number}: a value", mark) for word in words]
 
 
-def _nodes(name: str, section: Lines, size: int) -> dict[int, tuple[int, list[float]]]:
+def _nodes(name: str, section: Lines) -> dict[int, tuple[int, list[float]]]:
     """The line number and the values of each node."""
     rows: dict[int, tuple[int, list[float]]] = {}
     for number, line in section[1:]:
         node, *values = _numbers(number, line)
         if len(values) != NODE_SECTIONS[name] or node % 1:
             raise InputError(f"line {number}: expected a node and {NODE_SECTIONS[name]} value(s)")
-        if int(node) in rows:
-            raise InputError(f"line {number}: duplicate id {int(node)}")
         rows[int(node)] = number, values
-    if len(rows) != size:
-        raise InputError(f"line {section[0][0]}: {name}_SECTION has {len(rows)} nodes, not {size}")
     return rows
 
 
@@ -176,8 +167,6 @@ def _matrix(section: Lines, layout: str, size: int) -> np.ndarray:
             rows.append(np.array(re.sub("null|none|∞", "inf", line.lower()).split(), float))
         except ValueError as error:
             raise InputError(f"line {number}: {str(error)[:80]}") from None
-        if not (rows[-1] >= 0).all():
-            raise InputError(f"line {number}: a distance is negative or NaN")
     weights, matrix = np.concatenate(rows), np.zeros((size, size))
     if len(weights) != cells.sum():
         raise InputError(f"line {section[0][0]}: {len(weights)} entries instead of {cells.sum()}")

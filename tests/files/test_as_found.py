@@ -51,9 +51,9 @@ def archive(name, content):
 REFUSED = {
     "need a speed: give --speed 40km/h": FOUND / "lonlat.csv",
     "hours.csv: real distances and times need a speed": FOUND / "hours.csv",
-    "row 3: the formula =2*2 was never calculated; open": FOUND / "uncalculated.xlsx",
-    "row 3: the formula =6*2 was never": workbook(TABLE.replace(",12,", ",=6*2,")),
-    "row 1: the formula =5*6 was never": workbook(BASE.replace("capacity,30", "capacity,=5*6")),
+    "the formula in Sheet1!D3 was never calculated; open": FOUND / "uncalculated.xlsx",
+    "D3 was never": workbook(TABLE.replace(",12,", ",=6*2,")),
+    "B1 was never": workbook(BASE.replace("capacity,30", "capacity,=5*6")),
     "the file has no DEMAND_SECTION": FOUND / "no_demand.vrp",
     "JSON; save the sites as CSV": FOUND / "one_line_each.json",
     "JSON": '[{"x": 1, "y": 2, "demand": 0}]',
@@ -70,13 +70,16 @@ REFUSED = {
     "unit 'knot' is not known": "speed,1 knot\n" + BASE,
     "'speed 3/2' is not understood": "speed,3/2\n" + BASE,
     "line 1: '3 vehicles' is not understood": "3 vehicles\n" + BASE,
-    "a second capacity": workbook(TABLE, fleet="truck,capacity\nA,30\nB,40"),
-    "each hold a problem or a part": workbook(
+    "a second capacity": "capacity,40\n" + BASE,
+    "row 3: 'b 30' is not understood": workbook(TABLE, fleet="truck,capacity\nA,30\nB,30"),
+    "'service time 10' is not understood": "service time,10\n" + BASE,
+    "row 2: 'price 480' is not understood": workbook(BASE, Data="capacity,30\nprice,480"),
+    "the sheet 'Sheet1' may be about the sites": workbook(
         "id,x,y\n0,0,0\n1,1,1", "id,demand,due\n0,0,9\n1,1,9"
     ),
-    "'Sheet1', 'Sheet2' each hold": workbook("id,x,y\n0,0,0\n1,1,1", "id,demand\n0,0\n1,1"),
-    "row 2: the formula =1+1 was": workbook("capacity,vehicles\n30,=1+1\n" + TABLE),
-    "line 8: give a matrix a sheet": TABLE + "Distance matrix\n0,1\n1,0\n",
+    "the sheet 'Sheet2' may be about the sites": workbook(BASE, "x,y,demand\n0,0,0\n1,1,1"),
+    "Notes!A1 was never": workbook(TABLE, Notes="=1+1"),
+    "line 8: only 1 of 7 values": TABLE + "Distance matrix\n0,1\n1,0\n",
     "line 3: the window is '8', not two": "x,y,demand,window\n0,0,0,0-9\n1,1,1,8",
 }
 
@@ -117,7 +120,7 @@ SHAPES = {
     "no header, spaces and decimal commas": BODY.replace(",", ",00  "),
     "no header, from B2": workbook([[], *([None, *row] for row in cells(BODY))]),
     "no header, after a block": SOLOMON_BLOCK + BODY.replace(",", " "),
-    "a formula that is not needed": workbook(reshaped(HEADER + ",remark", "{},{},{},{},{},{},{},=1+1")),
+    "units in the upper row": "id,Position,,Order,Window,,service\n,x,y,demand,start,end,\n" + BODY,
 }  # fmt: skip
 
 
@@ -134,7 +137,7 @@ FLEETS = {
     "Chinese": "车辆数：3，车辆载重30，平均速度为2\n" + TABLE,
     "below the table": TABLE + "\ncapacity,30\nvehicles: 3\nspeed,2\n",
     "a sheet of parameters": workbook(TABLE, Parameters="name,value\ncapacity,30\nnumber of vehicles,3\nspeed,2"),
-    "a row for each vehicle": workbook(TABLE, Vehicles="id,name,capacity,speed\n1,A,30,2\n2,B,30,2\n3,C,30,2"),
+    "a kind of vehicle": workbook(TABLE, Vehicles="type,count,capacity,speed\nVan,3,30,2"),
     "a count": workbook(TABLE, 车辆="数量,载重,速度\n3,30,2"),
     "columns": reshaped(HEADER + ",capacity,vehicles,speed", "{},{},{},{},{},{},{},30,3,2"),
     "tonnes and kilograms": "capacity: 0.03 t\nvehicles: 3\nspeed: 2\n" + TABLE.replace("demand", "demand (kg)"),
@@ -159,11 +162,8 @@ UNREAD = {
     "ignoring the columns 'number 8'": "capacity,30\n"
     + reshaped(HEADER + ",", "{},{},{},{},{},{},{},9"),
     "'# speed: 40'": "# speed: 40\n" + BASE,
-    "'service time 10'": "service time,10\n" + BASE,
     "the sheet 'Tolls' is not read": workbook(BASE, Tolls="0,1\n1,0"),
     "the sheet 'Sheet2' is not read": workbook(BASE, "0,1\n1,0"),
-    "sheet 'Data', row 2": workbook(BASE, Data="capacity,30\nprice,480"),
-    "sheet 'Fleet', row 2": workbook(TABLE, Fleet="capacity,price\n30,480"),
 }
 
 

@@ -15,8 +15,8 @@ ISO = (ROADS / "iso_windows.csv").read_text()
 @pytest.mark.parametrize(
     ("table", "option"),
     [
-        (ISO, '"delivery_start=ready time" --column "delivery_end=due time"'),
-        (with_columns("Début,Fin", "8h,17h", "8h15,9h", "9h30,10h"), '"Fin=due time"'),
+        (ISO, '"delivery_start=ready time"'),
+        (with_columns("Début,Fin", "8h,17h", "8h15,9h", "9h30,10h"), '"Début=ready time"'),
         (with_columns("Slot", "", *["2026-05-04 08:00-10:00"] * 2), '"Slot=time window"'),
         (with_columns("a,b", *["4.5.2026 8:00,4.5.2026 9:00"] * 3), '"a=ready time"'),
         (with_columns("Slot", "", "8am-10am", ""), '"Slot=time window"'),
@@ -24,7 +24,7 @@ ISO = (ROADS / "iso_windows.csv").read_text()
         (with_columns("Slot", "Mon 8:00", "Mon 9:00", "4 May 2026 9:30"), '"Slot=due time"'),
         (with_columns("Zeit", "8.00-17.00", "8.15-9.00", "9.30-10.00"), '"Zeit=time window"'),
         (with_columns("range", '"[0,200]"', '"[10,40]"', '"[50,90]"'), '"range=time window"'),
-        (with_columns(",", "8:00,17:00", "8:15,9:00", "9:30,9:45"), '"number 5=due time"'),
+        (with_columns(",", "8:00,17:00", "8:15,9:00", "9:30,9:45"), '"number 4=ready time"'),
         (with_columns("ab,due,service", "0,99,0", "5,50,1", "7,60,1"), '"ab=ready time"'),
         (
             with_columns("ready,due,Halt", "0,99,", "5,50,ca. 10 min", "7,60,"),
@@ -34,7 +34,7 @@ ISO = (ROADS / "iso_windows.csv").read_text()
         (with_columns("time at address", "", "10", "15"), '"time at address=service time"'),
         (with_columns("notes", "", "9:00-10:00", ""), '"notes=time window"'),
         (with_columns("When", "", "morning", "afternoon"), '"When=none"'),
-        ("Fahrzeuge,1\n" + with_columns("due", *["99"] * 3), '"fahrzeuge=vehicles"'),
+        ("Fahrzeuge,1\n" + with_columns("due", *["99"] * 3), '"fahrzeuge=none"'),
     ],
 )
 def test_unread_numbers_and_times_are_refused_with_the_option(table, option):
@@ -125,9 +125,12 @@ def test_a_statement_takes_a_meaning_too():
     [
         ("Opening hours 8:00-17:00", "is not understood"),
         ("Only 1 van", "is not understood"),
-        ("vehicles 2 x 9", "must be one number"),
-        ("service: 2 min per pallet", "must be one number"),
-        ("Shift length: 8 h", "'shift length' is not known"),
+        ("vehicles 2 x 9", "'x 9' is not understood"),
+        ("Fahrzeuge 3", "is not understood"),
+        ("Plan: 3 vans", "is not understood"),
+        ("max stops 5", "is not understood"),
+        ("service: 2 min per pallet", "each whole visit"),
+        ("Shift length: 8 h", "'shift length: 8 h' is not understood"),
     ],
 )
 def test_a_title_that_may_change_the_routes(line, cause):
@@ -135,15 +138,24 @@ def test_a_title_that_may_change_the_routes(line, cause):
     assert "taken for a title" in noted(f"# {line}\n{PLAIN}")[1]
 
 
+@pytest.mark.parametrize(
+    "title",
+    ["Deliveries for 4 May 2026", "Exported 04.05.2026 08:15", "Table 1: 25 customers of R101"],
+)
+def test_a_title_may_date_and_describe_the_file(title):
+    assert noted(f"{title}\n{PLAIN}")[0].fingerprint == noted(PLAIN)[0].fingerprint
+
+
 @pytest.mark.parametrize("heading", ["slot", "time window", "service time"])
 def test_a_second_sheet_about_the_sites(heading):
     book = workbook(PLAIN, more=f"name,{heading}\nMill,9\nInn,10")
-    assert "'more' may give the sites' windows or service times" in refusal(noted, book)
+    assert "sheet 'more'" in refusal(noted, book)
+    assert noted(book, columns={"more": None})[0].fingerprint == noted(PLAIN)[0].fingerprint
 
 
 def test_roads_that_are_marked_as_one_way_are_not_mirrored():
     roads = saved("from,to,km,one way\n0,1,5,yes\n0,2,3,no\n1,2,4,yes", "roads.csv")
-    assert "list the way back" in refusal(noted, PLAIN, distances=roads)
+    assert "from 'Mill' to 'Depot' is missing" in refusal(noted, PLAIN, distances=roads)
 
 
 @pytest.mark.parametrize("heading", ["hours on site", "dwellHours", "Halt [h]"])
@@ -157,10 +169,12 @@ def test_what_only_a_number_format_shows():
         io.BytesIO(workbook(with_columns("due,service", "18,0", *["9.5,1"] * 2)))
     )
     sheet = book.worksheets[-1]
-    sheet["B1"].number_format = '0" t"'
-    for row in sheet["C3:E5"]:
-        for cell, shown in zip(row, ('0" kg"', "00.00", '0" h"'), strict=True):
+    for row in sheet["D3:E5"]:
+        for cell, shown in zip(row, ("00.00", '0" h"'), strict=True):
             cell.number_format = shown
     book.save("sites.xlsx")
     instance, _ = noted(Path("sites.xlsx"))
-    assert (instance.capacity, instance.due[1], instance.service[1]) == (9000, 590, 60)
+    assert (instance.due[1], instance.service[1]) == (590, 60)
+    sheet["C4"].number_format = '0" t"'
+    book.save("sites.xlsx")
+    assert "row 4: the demand is '1 t', not a" in refusal(noted, Path("sites.xlsx"))

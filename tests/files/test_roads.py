@@ -37,8 +37,7 @@ MATRICES = {
     "names": NAMED,
     "ids": labelled("10", "11", "12"),
     "ids with a 0 in the corner": "0" + labelled("10", "11", "12"),
-    "ids with a prefix": "from\\to" + labelled("depot", "C11", "Customer 12"),
-    "Chinese": labelled("配送中心", "客户11", "客户12").encode("gbk"),
+    "the depot by that word": "from\\to" + labelled("配送中心", "11", "12"),
     "counted from 0": labelled("0", "1", "2"),
     "counted from 1": labelled("1", "2", "3"),
     "other case": NAMED.upper(),
@@ -58,7 +57,7 @@ MATRICES = {
     "from B2": workbook([[], *([None, *row] for row in cells(NAMED))]),
     "one sheet of several": workbook(Notes="hello", Distance=NAMED),
     "a list of roads": "from,to,km\n" + LINKS,
-    "a list with other words": "origin_id,destination_id,value\n" + LINKS,
+    "a list with other words": "origin_id,destination_id,length\n" + LINKS,
 }
 
 
@@ -86,13 +85,15 @@ BAD = {
     "no label for 'Quay'": NAMED.replace("Quay", "Key"),
     "no label for '10'": ",11,12\n11,0,4\n12,5,0",
     "make it 3 by 3": "0,1,2,3\n4,0,5,6\n7,8,0,9\n1,2,3,0",
-    "'Mill' twice": NAMED.replace("Quay", "Mill"),
+    "no label for 'Mill'": labelled("Depot", "C11", "C12"),
+    "7 × 3 is no square, nor a list with from, to and km": "from,to,value\n" + LINKS,
+    "each site's name or id once": NAMED.replace("Quay", "Mill"),
     "from 'Mill' to 'Quay' is missing": NAMED.replace(",4", ","),
     "from 'Quay' to 'Mill' is negative": NAMED.replace(",5", ",-5"),
     "line 3: an entry is 'far'": NAMED.replace(",4", ",far"),
-    "to itself is 11, not 0": "Depot,Mill,Quay\n11,0,4\n0,9,14\n15,5,0",
+    "the diagonal must be 0, but is not for 'Depot'": "Depot,Mill,Quay\n11,0,4\n0,9,14\n15,5,0",
     "listed twice": "from,to,km\n" + LINKS + "10,11,8",
-    "the way back from '12' to '11'": "from,to,km\n" + LINKS.replace("12,11,5\n", ""),
+    "from 'Quay' to 'Mill' is missing": "from,to,km\n" + LINKS.replace("12,11,5\n", ""),
     "no matrix found": "hello",
     "no sheet or column is called 'distance'": workbook(A=NAMED, B=NAMED),
 }
@@ -114,12 +115,14 @@ def test_a_matrix_without_labels_follows_the_rows_when_the_depot_is_not_first():
     assert from_file("0,11,4\n9,0,14\n5,15,0", sites)[0].distance.tolist() == ROADS
     assert from_file(BARE, SITES.replace("11,", "19,"))[0].distance.tolist() == ROADS
     assert "rows or their ids" in refusal(from_file, BARE, SITES.replace("10,D", "13,D"))
+    shuffled = "capacity,9\nid,demand\nC0,0\nC2,1\nC1,1"
+    assert "rows or their ids" in refusal(from_file, labelled("0", "1", "2"), shuffled)
 
 
 def test_a_sheet_that_does_not_say_what_its_matrix_is():
     book = workbook(SITES, matrix=NAMED)
-    assert "may hold distances or travel times" in refusal(noted, book, times=ROADS)
-    assert noted(book, distances=ROADS)[0].distance.tolist() == ROADS
+    assert "call a matrix 'distance (km)'" in refusal(noted, book, times=ROADS)
+    assert noted(book, distances=ROADS, columns={"matrix": None})[0].distance.tolist() == ROADS
 
 
 @pytest.mark.parametrize("typed", ["9999", "999999.9", "1e8", "2147483647"])
@@ -140,7 +143,6 @@ def test_a_sheet_of_distances(title):
         ("行驶时间（小时）", "", 540),
         ("duration_s", "", 0.15),
         ("Rush hour times", "min", 9),
-        ("Other", "minutes", 9),
     ],
 )
 def test_a_sheet_of_times_is_brought_to_the_unit_of_the_windows(title, corner, minutes):
@@ -200,7 +202,7 @@ def test_too_large_a_matrix_is_refused_before_it_is_read():
         "经度,纬度,需求量\n-10,60,0\n-10,61.5,1",
         "x (°),y (°),demand\n-10,60,0\n-10,61.5,1",
         "X (longitude);Y (latitude);demand\n-10,000;60,000;0\n-10,000;61,500;1",
-        "latitude,longitude,demand\n60°N,10° W,0\n61°30'N,10° W,1",
+        "latitude,longitude,demand\n60°,-10°,0\n61.5°,-10°,1",
         'lat/lon,demand\n"60, -10",0\n"61.5,-10",1',
         "x,y,lat,lon,demand\n0,0,60,-10,0\n1,1,61.5,-10,1",
     ],
@@ -213,6 +215,7 @@ def test_degrees_give_kilometres_along_a_meridian(table):
 
 def test_swapped_degrees_are_refused_and_a_plane_is_not_suspected():
     assert "114.3 is beyond 90" in refusal(noted, "lat,lon,demand\n114.3,30,0\n114,31,1")
+    assert "longitude is '10°W'" in refusal(noted, "lat,lon,demand\n60,10°W,0\n61,10°W,1")
     assert not noted("x,y,demand\n0.125,0.731,0\n0.912,0.204,1", capacity=1)[1]
 
 
@@ -298,7 +301,7 @@ def test_an_instance_takes_pandas_objects_and_matches_their_labels():
     assert "plain numbers" in refusal(rectangle, due=pd.Series(pd.to_datetime(["2026-05-04"] * 4)))
 
 
-@pytest.mark.parametrize(("rows", "cause"), [("", "is empty"), ("Total,,9", "needs both its ends")])
-def test_a_list_without_roads(rows, cause):
+@pytest.mark.parametrize("rows", ["", "Total,,9"])
+def test_a_list_without_roads(rows):
     roads = saved(f"from,to,km\n{rows}", "roads.csv")
-    assert cause in refusal(noted, SITES, distances=roads)
+    assert "has no label for" in refusal(noted, SITES, distances=roads)

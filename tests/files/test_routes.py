@@ -43,9 +43,7 @@ BASE = gapso.load(FOUND / "base.csv")
         "2\n1: 0(0)->1(12)->2(21)->0(21)\n2: 0(0)->3(5)->4(9)->5(27)->0(27)\n72.36",
         "Route 0 :\nLength: 29.7 Load: 21 Stops: 0 1 2 0\nRoute 1 :\nLoad: 27; stops: 0-3-4-5-0",
         "Route 1: load: 21, path: 0 -> 1 (08:15) -> 2 (08:40) -> 0\nkm=42 tour=0,3,4,5,0",
-        "Route 1: Customer 1, Customer 2.\nRoute 2: 03 04 05",
-        "Route 1: 0 1 2 6\nRoute 2: 0 3 4 5 6",
-        "Route 1: 1-2-3-1\nRoute 2: 1-4-5-6-1",
+        "Route 1: Customer 1, Customer 2.\nRoute 2: 3 4 5",
         "Date : 21-05-21\nRoute #1: 1 2\nRoute #2: 3 4 5\nRoute #3:\nTime 0.5",
     ],
 )
@@ -53,6 +51,18 @@ def test_the_same_routes(text):
     solution = gapso.read_solution(saved(text, "a.sol"), BASE)
     assert solution.routes == [[1, 2], [3, 4, 5]]
     assert solution.feasible and round(solution.distance, 2) == 72.36
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("Route 1: 0 1 2 6\nRoute 2: 0 3 4 5 6", "line 1: '6' is not one of the customers 1 to 5"),
+        ("Route 1: 1-2-3-1\nRoute 2: 1-4-5-6-1", "begin and end at '1', but the depot is 0"),
+        ("[1, 2]\n[3, 4, 5]", "line 1: a route must read like"),
+    ],
+)
+def test_another_numbering_is_not_guessed(text, cause):
+    assert cause in refusal(gapso.read_solution, saved(text, "a.sol"), BASE)
 
 
 def test_routes_by_name_and_by_id():

@@ -93,7 +93,7 @@ BAD = {
     "line 3: customer 1: demand is negative": SMALL.format(99, -1),
     "line 3: the demand is 'inf', not a finite": SMALL.format(99, "inf"),
     "line 2: the due time 1,020 is ambiguous": SMALL.format("1,020", 1),
-    "line 2: the ready time 0 is a number among clock": SMALL.format("17:00", 1),
+    "line 2: the ready time '0' must read like 08:30": SMALL.format("17:00", 1),
     "no column gives the latitude": CLEAN.replace("XCOORD.", "Lon").replace("YCOORD.", "Breite"),
     "does not model pickups": CLEAN.replace("SERVICE TIME", "Pick-up"),
     "line 3: several depots": "name,x,y,demand\nDepot A,0,0,0\nDepot B,1,1,0\nc,2,2,1",
@@ -106,7 +106,7 @@ BAD = {
     "the file is empty": " \n",
     "no table found": "hello\n",
     "not a readable xlsx": workbook(clock_rows())[:500],
-    "each hold a problem": workbook(clock_rows(), clock_rows()),
+    "may be about the sites": workbook(clock_rows(), clock_rows()),
 }
 
 
@@ -118,7 +118,7 @@ def test_bad_input_names_the_file_the_line_and_the_cause(cause):
 
 def test_a_fleet_in_other_words_is_not_dropped_silently():
     assert "is not understood" in refusal(load, "3 vehicles\n" + CLEAN, vehicles=None)
-    assert load("3 vehicles\n" + CLEAN, vehicles=3).vehicles == 3
+    assert load("3 vehicles\n" + CLEAN, vehicles=3, columns={"3 vehicles": None}).vehicles == 3
 
 
 def test_bad_options():

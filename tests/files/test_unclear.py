@@ -51,8 +51,6 @@ def test_the_only_sensible_times_are_read(name, times):
         ("hhmm.csv", {"times": "minutes.csv"}, (530, 545, 15)),
         ("hours_service_min.csv", {}, (10, 14, 3 / 60)),
         ("win_slot.csv", {}, None),
-        ("win_blank_depot.csv", {}, (10, 20, 5)),
-        ("win_dated.csv", {}, (0, 510, 5)),
         ("svc_words.csv", {}, (540, 555, 30)),
         ("svc_unknown.csv", {}, (540, 555, 30)),
         ("deg_xy.csv", {}, (510, 540, 10)),
@@ -62,6 +60,19 @@ def test_the_option_that_a_refusal_shows_gives_the_right_times(name, options, ti
     columns = shown_columns(refusal(load, name, **options))
     instance = load(name, columns=columns, **options)
     assert of_last_site(instance) == pytest.approx(times or (8, 9, 5))
+
+
+@pytest.mark.parametrize(
+    ("name", "columns", "times"),
+    [
+        ("win_blank_depot.csv", {"a": "ready time", "b": "due time"}, (10, 20, 5)),
+        ("win_dated.csv", {"deliver by": "due time"}, (0, 510, 5)),
+    ],
+)
+def test_one_of_the_options_shown_names_an_end_of_the_windows(name, columns, times):
+    heading, meaning = next(iter(columns.items()))
+    assert f'--column "{heading}={meaning}"' in refusal(load, name)
+    assert of_last_site(load(name, columns=columns)) == times
 
 
 def test_degrees_under_x_and_y_can_be_named_on_the_command_line(capsys):

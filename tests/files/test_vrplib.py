@@ -83,9 +83,8 @@ def test_a_depot_that_is_not_first_takes_its_matrix_row_along():
     assert instance.distance.tolist() == [[0, 3, 4], [1, 0, 2], [6, 5, 0]]
 
 
-@pytest.mark.parametrize("title", ["TRAVEL_TIME_SECTION", "DURATIONS_SECTION"])
-def test_travel_times_are_read_and_an_unknown_setting_is_named(title):
-    text = (ROADS / "travel_time.vrp").read_text().replace("TRAVEL_TIME_SECTION", title)
+def test_travel_times_are_read_and_an_unknown_setting_is_named():
+    text = (ROADS / "travel_time.vrp").read_text()
     instance, notes = noted(text)
     solution = gapso.Solution(instance, [[1, 2]])
     assert solution.distance == 12 and solution.schedule()[0][-1].arrival == 24
@@ -103,15 +102,16 @@ BAD = {
     "line 22: several depots": PLANE.replace("1\n-1", "1\n2\n-1"),
     "latitude and longitude": PLANE.replace("EUC_2D", "GEO"),
     "does not model BACKHAUL_SECTION": PLANE.replace("DEPOT_SECTION", "BACKHAUL_SECTION"),
+    "does not model DURATION_SECTION": PLANE.replace("DEPOT_SECTION", "DURATION_SECTION"),
     "does not model DISTANCE 50": "DISTANCE : 50\n" + PLANE,
-    "no TIME_WINDOW_SECTION; is it cut off?": PLANE.split("TIME_WINDOW")[0],
+    "no TIME_WINDOW_SECTION": PLANE.split("TIME_WINDOW")[0],
     "line 19: the file ends in mid-line": PLANE.split("0\nDEPOT")[0],
-    "line 15: duplicate id 2": PLANE.replace("3 5", "2 5"),
+    "line 12: DEMAND_SECTION must list each": PLANE.replace("3 5", "2 5"),
     "41,125 is ambiguous": PLANE.replace("2 3 4", "2 41,125 49,5"),
-    "has 2 nodes": PLANE.replace("3 5\n", ""),
+    "each of the 3 nodes once": PLANE.replace("3 5\n", ""),
     "line 18: customer 1 (id '2'): the window closes": PLANE.replace("10 20", "20 10"),
     "exceed the limit": PLANE.replace("DIMENSION : 3", "DIMENSION : 1000000"),
-    "line 7: a distance is negative": MATRIX.format("LOWER_ROW", "1 -2 4"),
+    "distance is negative": MATRIX.format("LOWER_ROW", "1 -2 4"),
     "2 entries instead of 3": MATRIX.format("LOWER_ROW", "1 2"),
 }
 

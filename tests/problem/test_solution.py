@@ -85,4 +85,4 @@ def test_solution_files(tmp_path):
     path.write_text("Name : x\r\nSolution\r\nROUTE 1 : 1\t2 3 \r\nCost 1", encoding="utf-16")
     assert gapso.read_solution(path, rectangle()).distance == 14
     path.write_text("Route #1: 1\nRoute #2: 9")
-    assert "line 2: 9 is not one of" in refusal(gapso.read_solution, path, rectangle())
+    assert "line 2: '9' is not one of" in refusal(gapso.read_solution, path, rectangle())
