@@ -9,6 +9,11 @@ PROTECTED = (
     r"^(?:#|:::|\(\S+\)=)[^\n]*|(`+).*?\1|\$\$.*?\$\$|\$[^$\n]*\$|\[[^\]]*\]\([^)]*\)"
     r"|<summary>.*?</summary>|<[^>\n]*>|\\."
 )
+# Where a term's word has its everyday sense.
+EVERYDAY = (
+    r"\bfor\s+instance\b|\b(?:further|worth|by|before|after|without)\s+reading\b"
+    r"|\breading\s+(?:an?|the|this|it|your)\b"
+)
 
 
 def terms_in(glossary: Path) -> list[str]:
@@ -23,7 +28,8 @@ def with_links(page: Iterable[str], terms: list[str]) -> Iterator[str]:
     longest_first = sorted(unlinked, key=len, reverse=True)
     words = "|".join(re.escape(term).replace(r"\ ", r"\s+") for term in longest_first)
     pattern = re.compile(
-        rf"{PROTECTED}|(?<![\w-])(?P<term>{words})s?(?![\w-])", re.S | re.M | re.IGNORECASE
+        rf"{PROTECTED}|{EVERYDAY}|(?<![\w-])(?P<term>{words})s?(?![\w-])",
+        re.S | re.M | re.IGNORECASE,
     )
 
     def linked(match: re.Match[str]) -> str:

@@ -31,6 +31,14 @@ def test_what_is_not_prose_is_left_alone(text):
     assert list(with_links([text], TERMS)) == [text]
 
 
+def test_a_word_in_its_everyday_sense_leaves_the_link_to_the_term():
+    everyday = "Reading a table, for instance, is worth reading about."
+    assert list(with_links([everyday, "One reading, one instance."], ["reading", "instance"])) == [
+        everyday,
+        "One {term}`reading <reading>`, one {term}`instance <instance>`.",
+    ]
+
+
 def test_a_book_without_a_glossary_has_no_links(tmp_path):
     assert list(with_links(["a gap, s"], terms_in(tmp_path / "glossary.md"))) == ["a gap, s"]
 
