@@ -32,6 +32,7 @@ sphinx:
       - sphinx.ext.napoleon
     bibtex_reference_style: author_year
     bibtex_default_style: plain
+    templates_path: [_templates]
     default_role: code
     autodoc_typehints: none
     napoleon_use_ivar: true

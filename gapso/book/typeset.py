@@ -13,6 +13,7 @@ from typing import Any
 
 import nbformat
 from nbformat.v4 import new_markdown_cell
+from PIL import Image
 
 from gapso.book.glossary import terms_in, with_links
 from gapso.book.repository import Repository
@@ -21,7 +22,10 @@ from gapso.study.html_tables import STYLE
 # Headings, code, formulas and links are left as they are.
 PROTECTED = r"^#[^\n]*|```.*?```|`[^`]*`|\$\$.*?\$\$|\[[^\]]*\]\([^)]*\)"
 MENTION = r"\b(Table|Figure|[Ee]q\.) ((?:\w\.)?\d+)\b"
+COLUMNS = r"\S  +\S"  # printed text that is aligned with spaces
 LONG_PAGE = 4  # sections
+PIXELS_PER_INCH = 98  # of a figure on the page; one of 7.5 inches is as wide as the prose
+GIF_DPI = 100  # as ours are drawn; the format does not record it
 CONTENTS = (
     "```{contents} On this page\n:local:\n:depth: 1\n:backlinks: none\n:class: on-this-page\n```"
 )
@@ -71,6 +75,8 @@ def _typeset_cell(cell: Any, parts: Path) -> Iterator[Any]:
     cell.outputs = [out for out in cell.outputs if out not in shown and out.get("name") != "stderr"]
     blocks = [_typeset_output(output, parts) for output in shown]
     tags = cell.metadata.get("tags", [])
+    if any(re.search(COLUMNS, _printed(output)) for output in cell.outputs):
+        cell.metadata["tags"] = tags = [*tags, "columns"]  # so that they do not wrap
     for tag, what in SPOILERS.items():
         if tag in tags and blocks:
             blocks = [_folded(what, *blocks)]
@@ -81,6 +87,10 @@ def _typeset_cell(cell: Any, parts: Path) -> Iterator[Any]:
     if "remove-input" not in tags or cell.outputs:
         yield cell
     yield from map(new_markdown_cell, blocks)
+
+
+def _printed(output: Any) -> str:
+    return str(output.get("text") or output.get("data", {}).get("text/plain", ""))
 
 
 def _typeset_output(output: Any, parts: Path) -> str:
@@ -94,15 +104,25 @@ def _typeset_output(output: Any, parts: Path) -> str:
         return _raw(about["body"])
     label = _label(about["kind"], about["number"])
     caption = f"**{about['kind']} {about['number']}.** {link(about['caption'])}"
+    # The search drops numbers from a query, unless the whole of it is an entry of the index.
+    target = f"```{{index}} ! {about['kind']} {about['number']}\n:name: {label}\n```"
     if about["kind"] == "Table":
-        return f"({label})=\n:::{{div}} table-caption\n{caption}\n:::\n\n{_raw(about['body'])}"
+        return f"{target}\n:::{{div}} table-caption\n{caption}\n:::\n\n{_raw(about['body'])}"
     filename = f"{label}.{about['suffix']}"
     encoded = output.data["text/html"].split("base64,")[1].split('"')[0]
     (parts / filename).write_bytes(base64.b64decode(encoded))
-    image = f"```{{image}} parts/{filename}\n:alt: {about['alt']}\n```"
+    width = _width_on_page(parts / filename)  # given one, Sphinx links an image to its file
+    image = f"```{{image}} parts/{filename}\n:alt: {about['alt']}\n:width: {width}px\n```"
     if about.get("folded"):
         image = _folded("the figure", image)
-    return f"({label})=\n:::{{div}} picture\n{image}\n\n{caption}\n:::"
+    return f"{target}\n:::{{div}} picture\n{image}\n\n{caption}\n:::"
+
+
+def _width_on_page(figure: Path) -> int:
+    """All figures have one scale, so book.css knows how small a phone may show their labels."""
+    with Image.open(figure) as image:
+        dots_per_inch, _ = image.info.get("dpi", (GIF_DPI, GIF_DPI))
+        return round(image.width / dots_per_inch * PIXELS_PER_INCH)
 
 
 def _folded(what: str, *blocks: str) -> str:

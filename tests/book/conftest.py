@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 
 import nbformat
@@ -25,6 +26,28 @@ def browser():
     assert chromium, "install Chromium, or name it in the variable CHROMIUM"
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def open_page(browser):
+    """Opens a page, which must make no outside request and raise no error."""
+    pages, failures = [], []
+
+    def refuse(route):
+        failures.append(route.request.url)
+        route.abort()
+
+    def opened(address, **device):
+        pages.append(page := browser.new_page(**device))
+        page.route(re.compile("^https?:"), refuse)
+        page.on("pageerror", lambda error: failures.append(error.message))
+        page.goto(address)
+        return page
+
+    yield opened
+    for page in pages:
+        page.close()
+    assert not failures
 
 
 @pytest.fixture

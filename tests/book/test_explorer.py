@@ -154,27 +154,14 @@ def address(tmp_path_factory):
 
 
 @pytest.fixture
-def visit(browser):
-    """Opens a page, which must make no outside request and raise no error."""
-    pages, failures = [], []
-
-    def refuse(route):
-        failures.append(route.request.url)
-        route.abort()
-
-    def open_page(address, **device):
-        pages.append(page := browser.new_page(**device))
-        page.route(re.compile("^https?:"), refuse)
-        page.on("pageerror", lambda error: failures.append(error.message))
-        page.goto(address)
+def visit(open_page):
+    def once_drawn(address, **device):
+        page = open_page(address, **device)
         if device.get("java_script_enabled", True):
             page.locator(".explorer .still").wait_for(state="hidden")
         return page
 
-    yield open_page
-    for page in pages:
-        page.close()
-    assert not failures
+    return once_drawn
 
 
 def first_run(instance, method):

@@ -1,6 +1,5 @@
 """Chapter 3's player in Chromium, on a page that is made from its cell alone."""
 
-import re
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
@@ -33,28 +32,14 @@ def chapter(**parameters):
 
 
 @pytest.fixture
-def visit(browser):
-    """Opens a page, which must make no outside request and raise no error."""
-    pages, failures = [], []
-
-    def refuse(route):
-        failures.append(route.request.url)
-        route.abort()
-
-    def open_page(content, **device):
+def visit(open_page):
+    def open_file_or_html(content, **device):
         if isinstance(content, str):
             Path("player.html").write_text(HEAD + content, encoding="utf-8")
             content = Path("player.html").resolve()
-        pages.append(page := browser.new_page(**device))
-        page.route(re.compile("^https?:"), refuse)
-        page.on("pageerror", lambda error: failures.append(error.message))
-        page.goto(content.as_uri())
-        return page
+        return open_page(content.as_uri(), **device)
 
-    yield open_page
-    for page in pages:
-        page.close()
-    assert not failures
+    return open_file_or_html
 
 
 def slider(page, name):
