@@ -29,7 +29,8 @@ def test_the_book_is_built_and_the_readme_has_its_verdict():
     assert len(PAGES) >= 20
     for name in ("verdict", "solver"):
         part = (ROOT / "book" / "chapters" / "parts" / f"{name}.md").read_text(encoding="utf-8")
-        assert part in (ROOT / "README.md").read_text(encoding="utf-8")
+        unlinked = re.sub(r"\[([^\]]+)\]\(#[\w-]+\)", r"\1", part)  # the README has no Table 6.1
+        assert unlinked in (ROOT / "README.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.stem)
@@ -223,14 +224,19 @@ def test_each_finding_of_the_verdict_leads_to_evidence_that_is_in_sight(open_pag
 
 
 @DEVICES
-def test_a_link_opens_a_fold_on_arrival_and_again_after_it_was_closed(open_page, device):
-    label = open_page(RESULTS).locator(".table-caption:has(+ details)").last.get_attribute("id")
-    page = open_page(f"{RESULTS}#{label}", **device)
+@pytest.mark.parametrize(
+    ("name", "folded"),
+    [("A_ablations", ".table-caption:has(+ details)"), ("06_conclusions", ".picture:has(details)")],
+)
+def test_a_link_opens_a_fold_on_arrival_and_again_once_closed(open_page, name, folded, device):
+    address = (BOOK / "chapters" / f"{name}.html").as_uri()
+    label = open_page(address).locator(folded).last.get_attribute("id")
+    page = open_page(f"{address}#{label}", **device)
     assert_in_sight(page, table_or_figure(page, label))
-    page.click(f"#{label} + details > summary")
+    page.locator(f"#{label} + details.folded > summary, #{label} summary").first.click()
     expect(table_or_figure(page, label)).to_be_hidden()
-    page.locator("#table-2 p").evaluate(f"p => p.innerHTML = '<a href=#{label}>a link</a>'")
-    page.click("#table-2 a")
+    page.locator(".notebook-links").evaluate(f"bar => bar.innerHTML = '<a href=#{label}>link</a>'")
+    page.click(".notebook-links a")
     assert_in_sight(page, table_or_figure(page, label))
 
 
