@@ -13,12 +13,17 @@ from gapso.study.readings import (
     CLOSEST_HELPED,
     READINGS,
     REMOVALS,
+    SHORT,
     Settings,
+    as_tuned,
     best_form,
     best_in_tuning,
+    contest,
+    for_short_runs,
     label,
     rivals,
     stronger_half,
+    with_other_operators,
 )
 from gapso.study.statistics import per_instance
 
@@ -112,6 +117,24 @@ def extra_seeds(study: Study, replications: int) -> pd.DataFrame:
     names = CLOSEST_HELPED.name, best_in_tuning()
     methods = {label(name): READINGS[name].settings for name in names} | _rivals(names)
     return study.run(methods, seed=study.seed + study.replications, replications=replications)
+
+
+def other_operators(study: Study, replications: int) -> pd.DataFrame:
+    """The hybrid and the genetic algorithm, and each with other operators and its own tuning."""
+    contenders = contest(CLOSEST_HELPED.name)
+    methods = {"gapso": contenders["gapso"], "ga": contenders["ga"]}
+    for name, settings in as_tuned(with_other_operators()).items():
+        methods[label(settings["method"], name.partition(": ")[2])] = settings
+    return study.run(methods, replications=replications)
+
+
+def short_contest(study: Study, replications: int) -> pd.DataFrame:
+    """The four methods on a budget like the article's, each in its best form for that budget."""
+    methods: dict[str, Settings] = {}
+    for settings in as_tuned(for_short_runs()).values():
+        methods.setdefault(settings["method"], settings)
+    budget = max(1, study.evaluations // SHORT)
+    return study.run(methods, replications=replications, evaluations=budget)
 
 
 def _rivals(names: Iterable[str]) -> dict[str, Settings]:

@@ -104,6 +104,19 @@ RETUNED = (NO_CROSSOVER, NO_INERTIA)
 RETUNED_READINGS = (CLOSEST_HELPED, OR_OPT, Reading("vehicle", "weight", True))
 
 
+# Why does the genetic algorithm lead? Each of these changes one thing about it, or several.
+GENERATIONAL, ROULETTE = {"elites": 1}, {"selection": "roulette"}
+GA_VARIANTS: dict[str, Settings] = {
+    "blend crossover": {"crossover": "blend"},
+    "roulette": ROULETTE,
+    "generational": GENERATIONAL,
+    "generational, roulette": GENERATIONAL | ROULETTE,
+    "textbook": GENERATIONAL | ROULETTE | {"crossover": "one-point"},
+}
+UNIFORM = "uniform crossover"
+SHORT = 20  # a short run has the budget divided by this, which is about what Table 4's times buy
+
+
 def reading(name: object) -> Reading:
     known = READINGS | {OR_OPT.name: OR_OPT}
     if (key := str(name).strip().lower()) not in known:
@@ -153,6 +166,29 @@ def without_write_back() -> dict[str, Settings]:
     return {
         label(name, "no write-back"): each | {"write_back": False} for name, each in fixed.items()
     }
+
+
+def with_other_operators() -> dict[str, Settings]:
+    """What is fixed about each of `GA_VARIANTS`, and about the hybrid with the GA's crossover."""
+    name, on_keys = [*forms("ga", True, CLOSEST.decoder).items()][-1]
+    variants = {label(name, variant): on_keys | change for variant, change in GA_VARIANTS.items()}
+    hybrid = {"method": "gapso"} | CLOSEST_HELPED.fixed | {"crossover": "uniform"}
+    return variants | {label(CLOSEST_HELPED.name, UNIFORM): hybrid}
+
+
+def for_short_runs() -> dict[str, Settings]:
+    """What is fixed about each form of the four methods, with a local search."""
+    hybrids = (CLOSEST_HELPED._replace(p_c_means=meaning) for meaning in MEANINGS)
+    fixed = {each.name: {"method": "gapso"} | each.fixed for each in hybrids}
+    for method in RIVALS:
+        fixed |= forms(method, True, CLOSEST.decoder)
+    return {label(name, "short runs"): settings for name, settings in fixed.items()}
+
+
+def as_tuned(fixed: dict[str, Settings]) -> dict[str, Settings]:
+    """These entrants of the tuning with the settings that it found, the best first."""
+    ranked = sorted(fixed, key=lambda name: tuned()[name]["gap"])
+    return {name: fixed[name] | tuned()[name]["settings"] for name in ranked}
 
 
 def best_form(method: str, local_search: bool | str, decoder: str | None = None) -> str:
