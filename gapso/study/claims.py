@@ -31,7 +31,7 @@ from gapso.study.terms import on_one_machine
 
 HOLDS, OPPOSITE, BOTH_WAYS = "holds", "the opposite", "both ways"
 OPEN, UNTESTED = "could not tell", "too few runs"
-PRINTED, PRINTED_RUNS = "printed", 10
+PRINTED, PRINTED_RUNS = "reported", 10
 SLOWDOWN = 3  # a kind guess for the article's Pentium 4, against the processor of our runs
 
 
@@ -106,13 +106,13 @@ def _untested() -> pd.Series:
 
 
 def _printed_instances(runs: pd.DataFrame) -> pd.DataFrame:
-    """The complete algorithm's runs on the instances for which something is printed."""
+    """The complete algorithm's runs on the instances for which something is reported."""
     solomon = runs["group"].isin(tables.CLASSES) & runs["instance"].isin(tables.reference().index)
     return runs[solomon & runs["method"].isin([label(name) for name in READINGS])]
 
 
 def _level(*experiments: pd.DataFrame) -> pd.Series:
-    """It holds if some budget reaches the printed mean; the opposite, if all fall clearly short."""
+    """It holds if some budget reaches the reported mean; the opposite, if all fall clearly short."""
     tests = []
     for runs in (runs for runs in experiments if len(runs)):
         printed = runs.drop_duplicates(["instance", "seed"]).assign(method=PRINTED, feasible=True)
@@ -236,13 +236,13 @@ def _helps(other: str) -> Callable[[Evidence], pd.Series]:
 
 
 CLAIMS = {
-    "quality": Claim("Averages as close to the records as printed", "5.3.4", _quality),
-    "matches": Claim("Reaches as many best-known distances as printed", "5.3.1", _matches),
+    "quality": Claim("Averages as close to the records as reported", "5.3.4", _quality),
+    "matches": Claim("Reaches as many best-known distances as reported", "5.3.1", _matches),
     "ga": Claim("Shorter routes than the genetic algorithm", "5.3", _helps("ga")),
     "pso": Claim("Shorter routes than the other swarm", "5.3", _helps("pso")),
     "aco": Claim("Shorter routes than the ant colony", "5.3", _helps("aco")),
     "vehicles": Claim("The fewest vehicles of the four", "5.3.2", _fewest_vehicles),
-    "time": Claim("The printed quality in the printed time", "5.3.3", _timed(_in_time)),
+    "time": Claim("The reported quality in the reported time", "5.3.3", _timed(_in_time)),
     "slow": Claim(
         f"The same, on a clock {SLOWDOWN} times slower",
         "5.3.3",
@@ -274,6 +274,6 @@ def judge(evidence: Evidence) -> pd.DataFrame:
 
 
 def still_the_record(ours: Solution) -> str:
-    """Of the printed distance for RC205. No search can show that nothing shorter exists."""
+    """Of the reported distance for RC205. No search can show that nothing shorter exists."""
     printed = tables.printed(2).loc["RC205", ("gapso", "best", "TD")]
     return OPPOSITE if ours.feasible and ours.distance < printed - 0.005 else OPEN
