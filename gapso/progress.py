@@ -75,20 +75,46 @@ def say_once(message: str) -> None:
         say(message)
 
 
-def awaited(items: Iterable[Item], count: int, noun: str, advice: str = "") -> Iterator[Item]:
-    """The items as they arrive, under a bar. Once their pace shows a long wait, a line says so."""
-    announced, first_arrival = False, 0.0
+class _Wait:
+    """Counts arrivals on a bar. Once their pace shows a long wait, a line says so."""
+
+    def __init__(self, bar: tqdm, noun: str, advice: str) -> None:
+        self.bar, self.noun, self.advice = bar, noun, advice
+        self.arrived, self.first_arrival, self.announced = 0, 0.0, bar.disable
+
+    def arrive(self) -> None:
+        self.arrived += 1
+        self.first_arrival = self.first_arrival or time.perf_counter()  # until then, start-up
+        self.bar.update()
+        elapsed, to_come = time.perf_counter() - self.first_arrival, self.bar.total - self.arrived
+        left = elapsed / max(1, self.arrived - 1) * to_come
+        if elapsed > PACE_SECONDS and left > LONG_SECONDS and not self.announced:
+            wait = f"{left:.0f} seconds" if left < 100 else f"{left / 60:.0f} minutes"
+            say(f"{counted(to_come, self.noun)} to come, in about {wait}. {self.advice}".strip())
+            self.announced = True
+
+
+_WAIT: ContextVar[_Wait | None] = ContextVar("wait", default=None)
+
+
+@contextmanager
+def one_wait(count: int, noun: str, advice: str = "") -> Iterator[None]:
+    """Whatever is `awaited` inside counts towards one bar, such as the many grids of a tuning."""
     with progress_bar(counted(count, noun), count) as bar:
-        for arrived, item in enumerate(items, 1):
-            first_arrival = first_arrival or time.perf_counter()  # until then, mostly start-up
-            elapsed = time.perf_counter() - first_arrival
-            left = elapsed / max(1, arrived - 1) * (count - arrived)
-            if elapsed > PACE_SECONDS and left > LONG_SECONDS and not (announced or bar.disable):
-                wait = f"{left:.0f} seconds" if left < 100 else f"{left / 60:.0f} minutes"
-                say(f"{counted(count - arrived, noun)} to come, in about {wait}. {advice}".strip())
-                announced = True
+        token = _WAIT.set(_Wait(bar, noun, advice))
+        try:
+            yield
+        finally:
+            _WAIT.reset(token)
+
+
+def awaited(items: Iterable[Item], count: int, noun: str, advice: str = "") -> Iterator[Item]:
+    """The items as they arrive, under a bar."""
+    with progress_bar(counted(count, noun), count) as bar:
+        wait = _WAIT.get() or _Wait(bar, noun, advice)
+        for item in items:
+            wait.arrive()
             yield item
-            bar.update()
 
 
 @contextmanager

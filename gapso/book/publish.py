@@ -18,6 +18,7 @@ from gapso.study.ledger import read_ledger
 
 README_FIGURE = "figure-6-1.png"
 README_PART = re.compile(r"(<!-- (\w+) -->\n).*?(?=<!-- /\2 -->)", re.S)
+LINK_IN_THE_BOOK = re.compile(r"\[([^\]]+)\]\(#[\w-]+\)")  # it would lead nowhere in the README
 
 
 def require_checkout(folder: Path) -> Path:
@@ -53,7 +54,8 @@ def publish(folder: Path) -> int:
             note_confirmed(published, method, COMPUTED, len(own))
 
     def part(place: re.Match[str]) -> str:
-        return place[1] + (chapters / "parts" / f"{place[2]}.md").read_text(encoding="utf-8")
+        text = (chapters / "parts" / f"{place[2]}.md").read_text(encoding="utf-8")
+        return place[1] + LINK_IN_THE_BOOK.sub(r"\1", text)
 
     readme = (HOME / "README.md").read_text(encoding="utf-8")
     write_text(HOME / "README.md", README_PART.sub(part, readme))

@@ -236,7 +236,7 @@ def _helps(other: str) -> Callable[[Evidence], pd.Series]:
 
 
 CLAIMS = {
-    "quality": Claim("Averages as close to the records as reported", "5.3.4", _quality),
+    "quality": Claim("Averages as close to the best known as reported", "5.3.4", _quality),
     "matches": Claim("Reaches as many best-known distances as reported", "5.3.1", _matches),
     "ga": Claim("Shorter routes than the genetic algorithm", "5.3", _helps("ga")),
     "pso": Claim("Shorter routes than the other swarm", "5.3", _helps("pso")),

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from decimal import ROUND_HALF_UP, Decimal, localcontext
 from html import escape
 from typing import Any
 
@@ -108,6 +109,12 @@ def _mark_class(mark: Any) -> str:
     return "marked" if pd.notna(mark) and mark else ""
 
 
+def rounded(number: float, places: int) -> str:
+    """A half goes up, as in the article: Python would show a mean fleet of 11.125 as 11.12."""
+    with localcontext(rounding=ROUND_HALF_UP):
+        return f"{Decimal(f'{number:.12g}' if abs(number) < 1e6 else number):z.{places}f}"
+
+
 def _formatter(column: object, places: int) -> Callable[[object], str]:
     def formatted(cell: object) -> str:
         if not isinstance(cell, float):
@@ -116,6 +123,6 @@ def _formatter(column: object, places: int) -> Callable[[object], str]:
             return "∞" if cell > 0 else "−∞"
         if column == "p":
             return "&lt; 0.001" if cell < 0.001 else f"{cell:.3f}"
-        return f"{cell:z.{places}f}".replace("-", "−")
+        return rounded(cell, places).replace("-", "−")
 
     return formatted

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 from docutils.utils.math.unichar2tex import uni2tex_table
 
+from gapso.study.html_tables import rounded
+
 HEADINGS = {
     "gap": "gap (%)",
     "cpu_seconds": "CPU s",
@@ -81,7 +83,9 @@ def _character(character: str) -> str:
 
 def _cell(cell: object, digits: int) -> str:
     if isinstance(cell, float | np.floating):
-        text = f"{cell:z.{digits}f}" if math.isfinite(cell) else str(cell).replace("inf", "∞")
+        text = (
+            rounded(float(cell), digits) if math.isfinite(cell) else str(cell).replace("inf", "∞")
+        )
     else:
         text = str(cell)
     return escaped(re.sub(r"^-(?=[\d∞])", "−", text))

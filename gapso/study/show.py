@@ -58,6 +58,7 @@ def finding(
 def _prose(markdown: str) -> str:
     """A mean over a failed run is infinite, and Python would print it as "inf %"."""
     prose = re.sub(r"\binf %", "no finite mean (a run failed)", inspect.cleandoc(markdown))
+    prose = re.sub(r"(?<![\w.])-(?=0(\.0+)? )", "", prose)  # a gap that rounds to zero from below
     return re.sub(r"(?<=\d) %", "\N{NO-BREAK SPACE}%", prose)
 
 
@@ -162,6 +163,16 @@ def table(
         body = f'<details class="folded"><summary>Show the table</summary>{body}</details>'
     html = f"{STYLE}<p><b>Table {number}.</b> {escape(caption)}</p>{body}"
     _publish("text/html", html, kind="Table", number=number, caption=caption, body=body)
+
+
+def downloads(frames: dict[str, pd.DataFrame]) -> None:
+    """Tables that are too long to read, each as a link to its CSV."""
+    links = [
+        _link(to_csv(frame), re.sub(r"\W+", "-", title.lower()) + ".csv", title)
+        for title, frame in frames.items()
+    ]
+    html = f'<p class="download">Download as CSV: {" · ".join(links)}</p>'
+    _publish("text/html", html, kind="html", body=html)
 
 
 def download(content: str | bytes, filename: str, label: str) -> None:
