@@ -112,7 +112,7 @@ def _printed_instances(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _level(*experiments: pd.DataFrame) -> pd.Series:
-    """It holds if some budget reaches the reported mean; the opposite, if all fall clearly short."""
+    """Holds if some budget reaches the reported mean; the opposite, if all fall clearly short."""
     tests = []
     for runs in (runs for runs in experiments if len(runs)):
         printed = runs.drop_duplicates(["instance", "seed"]).assign(method=PRINTED, feasible=True)
