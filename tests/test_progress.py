@@ -31,3 +31,15 @@ def test_a_long_wait_is_announced_once(count, lines, monkeypatch, capfd):
     for _ in progress.awaited(range(count), count, "run", "Ask for fewer."):
         clock.now += 2
     assert re.findall("gapso: (.*) Ask for fewer", capfd.readouterr().err) == lines
+
+
+def test_many_short_waits_can_be_announced_as_one(monkeypatch, capfd):
+    clock = SimpleNamespace(now=600, perf_counter=lambda: clock.now)
+    monkeypatch.setattr(progress, "time", clock)
+    with progress.one_wait(1000, "run"):
+        for _ in range(5):
+            for _ in progress.awaited(range(2), 2, "run"):
+                clock.now += 2
+    assert re.findall("gapso: (.*)", capfd.readouterr().err) == [
+        "996 runs to come, in about 33 minutes."
+    ]

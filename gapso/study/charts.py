@@ -70,7 +70,8 @@ def convergence(axes: Axes, runs: pd.DataFrame) -> None:
         moments = np.unique(np.geomspace(min(10, max(1, budget // 10)), budget, 30).round())
         style = look(str(method)) | {"label": with_failures(method, own), "markevery": 5}
         curve(axes, own, "evaluations", moments, band=True, **style)
-    axes.set_xlim(right=1.1 * runs["evaluations"].max(), left=axes.dataLim.x0.clip(1, 10) / 1.1)
+    longest = runs["evaluations"].max()
+    axes.set_xlim(min(axes.dataLim.x0.clip(1, 10), longest) / 1.1, 1.1 * longest)
     log_scale(axes, "x", (1, 3))
     means = {"distance": "mean gap (%)", "vehicles": "mean number of vehicles"}
     axes.set(
@@ -161,8 +162,8 @@ def _failures(row: pd.Series) -> str:
     if not row.get("infeasible"):
         return ""
     if "failed" in row:
-        return f"failed runs: {row['failed']} against {row['rival_failed']}"
-    return f"{row['infeasible']} of {row['runs']} runs failed"
+        return f"failed runs: {row['failed']:.0f} against {row['rival_failed']:.0f}"
+    return f"{row['infeasible']:.0f} of {row['runs']:.0f} runs failed"
 
 
 def _row_names(index: pd.Index) -> list[object]:

@@ -59,7 +59,7 @@ def table_html(
     style.format_index(lambda heading: escape(str(HEADINGS.get(heading, heading))), axis=1)
     style.hide(axis=1, names=True)
     style.hide(axis=0, names=True)
-    classes = frame.map(_cell_class)
+    classes = frame.map(_cell_class).astype(object)  # also if there are no rows
     for place, column in enumerate(frame):
         if frame.columns.nlevels == 1 and classes[column].str.contains("text").any():
             classes[column] = classes[column].mask(frame[column].isna(), "text")  # its dashes too

@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import refusal, runs_with
 from matplotlib.figure import Figure
 
 import gapso
 from gapso.study import charts, notebook, show, statistics, tables, terms
+from gapso.study.html_tables import rounded, table_html
 from gapso.study.statistics import WORSE
 
 SMALL = {"replications": 2, "evaluations": 40, "jobs": 1}
@@ -149,3 +151,23 @@ def test_times_from_two_machines_are_never_compared():
     assert "different machines" in refusal(statistics.gap_after, runs, "cpu_seconds", 1)
     assert statistics.summary(runs).cpu_seconds.isna().all() and terms.on_one_machine(runs).empty
     assert len(terms.on_one_machine(runs.assign(method="both"))) == 1
+
+
+def test_the_budget_runs_from_left_to_right_even_if_every_run_fails():
+    hopeless = gapso.load("R101", vehicles=10)
+    runs = gapso.run(hopeless, "random", replications=1, evaluations=2, jobs=1)
+    axes = Figure().subplots()
+    charts.convergence(axes, runs)
+    left, right = axes.get_xlim()
+    assert not runs.feasible.any() and left < 2 < right
+
+
+def test_a_table_may_be_empty():
+    assert "<th" in table_html(pd.DataFrame({"gap": []}), "empty", 2, None)
+
+
+@pytest.mark.parametrize(
+    ("number", "shown"), [(11.125, "11.13"), (-11.125, "-11.13"), (2.675, "2.68"), (-1e-9, "0.00")]
+)
+def test_a_half_is_rounded_as_the_article_does(number, shown):
+    assert rounded(number, 2) == shown
