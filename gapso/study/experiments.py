@@ -23,6 +23,7 @@ from gapso.study.readings import (
     label,
     rivals,
     stronger_half,
+    tuned,
     with_other_operators,
 )
 from gapso.study.statistics import per_instance
@@ -119,12 +120,13 @@ def extra_seeds(study: Study, replications: int) -> pd.DataFrame:
     return study.run(methods, seed=study.seed + study.replications, replications=replications)
 
 
-def other_operators(study: Study, replications: int) -> pd.DataFrame:
-    """The hybrid and the genetic algorithm, and each with other operators and its own tuning."""
-    contenders = contest(CLOSEST_HELPED.name)
-    methods = {"gapso": contenders["gapso"], "ga": contenders["ga"]}
-    for name, settings in as_tuned(with_other_operators()).items():
-        methods[label(settings["method"], name.partition(": ")[2])] = settings
+def other_operators(study: Study, replications: int, tuned_again: bool) -> pd.DataFrame:
+    """The hybrid and the genetic algorithm, and each of them with other operators."""
+    usual = contest(CLOSEST_HELPED.name)
+    methods = {"gapso": usual["gapso"], "ga": usual["ga"]}
+    for name, fixed in with_other_operators().items():
+        settings = tuned()[name]["settings"] if tuned_again else usual[fixed["method"]]
+        methods[label(fixed["method"], name.partition(": ")[2])] = settings | fixed
     return study.run(methods, replications=replications)
 
 
