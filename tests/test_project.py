@@ -60,6 +60,7 @@ def test_the_workflow_fits_the_schema():
     )
 
 
+@pytest.mark.slow
 def test_a_wheel_works_away_from_the_checkout(tmp_path, monkeypatch):
     subprocess.run(
         [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path],
@@ -142,6 +143,7 @@ def test_every_public_name_is_in_the_manual():
         assert getattr(gapso, name).__doc__ and f":: gapso.{name}" in manual
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("page", "printed"), [("api", "outcome"), ("methods", "feasible (jitter")])
 def test_the_manuals_python_runs(page, printed):
     text = (ROOT / "book" / "manual" / f"{page}.md").read_text(encoding="utf-8")

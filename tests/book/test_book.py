@@ -52,6 +52,7 @@ def test_a_notebook_has_one_parameters_cell_no_outputs_and_a_place_in_the_book(p
     assert f"chapters/{path.stem}" in (ROOT / "book" / "_toc.yml").read_text()
 
 
+@pytest.mark.slow
 def test_other_parameters_give_other_numbers():
     texts = []
     for instances, reading in (("R101,C201", "points-weight"), (FIXTURES / "bakery.txt", "None")):
@@ -67,6 +68,7 @@ def test_other_parameters_give_other_numbers():
     assert len({re.search(r"the order is (.*)", text)[1] for text in texts}) == 2
 
 
+@pytest.mark.slow
 def test_a_method_from_a_file_is_put_on_trial_with_its_own_decoder_and_help():
     shutil.copy(FIXTURES / "wolves.py", ".")
     small = "{instances: 'R101,C201', replications: 1, evaluations: 24, jobs: 1, report: out}"
@@ -138,6 +140,7 @@ def test_the_nine_steps_in_the_cell_are_the_hybrid_of_table_2(reading, name, see
     assert own.diversity and course(own) == course(ours)
 
 
+@pytest.mark.slow
 def test_a_misspelt_parameter_stops_plain_papermill():
     outcome = papermill("05_results.ipynb", "-p", "replicatons", "1")
     assert outcome.returncode != 0 and "did you mean 'replications'" in outcome.stderr
@@ -171,6 +174,7 @@ def test_a_run_counts_as_computed_whichever_page_is_listed_first():
     assert "0 from the local store, 1 computed" in account.summary()
 
 
+@pytest.mark.slow
 def test_a_copy_is_laid_out_built_and_never_overwritten(tiny_study, capsys):
     index = build.build(Path.cwd(), "paper", True, {"evaluations": "7"})
     page = (index.parent / "chapters" / "one.html").read_text()
@@ -187,6 +191,7 @@ def test_a_copy_is_laid_out_built_and_never_overwritten(tiny_study, capsys):
     assert Path("notebooks/one.ipynb").read_text() == edited
 
 
+@pytest.mark.slow
 def test_a_build_that_keeps_runs_says_so_on_every_page_and_is_not_published(
     tiny_study, monkeypatch
 ):
@@ -198,6 +203,7 @@ def test_a_build_that_keeps_runs_says_so_on_every_page_and_is_not_published(
     assert main(["book", "--fresh", "--keep-runs"]) == 2
 
 
+@pytest.mark.slow
 def test_a_replay_that_differs_is_reported_on_the_page_and_in_the_terminal(tiny_study, capfd):
     arguments = tiny_study / "notebooks" / "one.ipynb", Path("out.ipynb"), {}, Path.cwd()
     assert "Replay differs" not in prose(execute(*arguments))
@@ -266,6 +272,7 @@ def test_a_repository_is_linked_only_if_it_is_known(tmp_path, monkeypatch):
     assert "gh/fork/name/" in find_repository(tmp_path).links("one")[1]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="signals a process group")
 def test_ctrl_c_ends_a_build_with_one_line(tiny_study):
     page = nbformat.read(path := tiny_study / "notebooks" / "one.ipynb", as_version=4)

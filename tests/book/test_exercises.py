@@ -337,6 +337,7 @@ def test_solutions_are_held_back_and_pass_the_linter():
     assert subprocess.run([sys.executable, "-m", "ruff", "check", "notebooks"]).returncode == 0
 
 
+@pytest.mark.slow
 def test_the_book_solves_old_and_new_exercises_and_folds_the_meaning_away():
     def tagged(tag, source):
         return new_code_cell(source, metadata={"tags": [tag]})

@@ -135,6 +135,7 @@ def small_book(folder, chapters, **parameters):
     return build.build(folder, "paper", False, parameters).parent
 
 
+@pytest.mark.slow
 def test_a_copy_that_leaves_the_page_out_builds_without_the_library(tmp_path):
     html = small_book(tmp_path, ["manual/install"])
     assert (html / "index.html").exists() and (tmp_path / "notebooks" / "explorer.ipynb").exists()

@@ -3,6 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 import yaml
 from helpers import ROOT
 
@@ -10,6 +11,7 @@ from gapso.book.provenance import KEPT
 from gapso.book.repository import Repository
 
 
+@pytest.mark.slow
 def test_a_known_repository_gets_its_button():
     config = yaml.safe_load((ROOT / "book" / "_config.yml").read_text(encoding="utf-8"))
     config |= Repository("owner/name", "main").theme_options()

@@ -21,6 +21,8 @@ SOFT = replace(R101, windows="soft")
 WEIGHTS = RouteCost(vehicle=30, early=0.5, late=2)
 RATE = 1.0
 
+pytestmark = pytest.mark.slow  # the kernels are compiled a second time for a cost
+
 
 def fuel(route, instance):
     load, cost, here = instance.demand[route].sum(), 0.0, 0

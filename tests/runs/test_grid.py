@@ -178,6 +178,7 @@ def test_the_published_study_is_whole_feasible_and_small():
     assert sum(path.stat().st_size for path in store.PUBLISHED.iterdir()) < 25e6
 
 
+@pytest.mark.slow
 def test_published_runs_replay():
     published, chooser = store.PublishedStore(), random.Random(0)
     settings = [*contest(CLOSEST_HELPED.name).values(), *rivals(False).values()]

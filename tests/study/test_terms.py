@@ -74,6 +74,7 @@ def test_published_runs_know_their_help():
     ]
 
 
+@pytest.mark.slow
 def test_a_page_says_so_too(tmp_path):
     source = f"""
 import gapso
