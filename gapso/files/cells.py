@@ -92,8 +92,9 @@ def read_degrees(cell: object, what: str, limit: int) -> float:
 
 
 def read_date(cell: object) -> datetime.datetime | None:
-    """A time with its date. Text must be in ISO order, the only one that cannot be misread."""
-    if not re.match(r"\d{4}[-/]\d\d?[-/]\d\d?[ T]\d\d?:", text := text_of(cell)):
+    """A time with its date. 04.05.2026 has the day first, but 04/05/2026 could be misread."""
+    text = re.sub(r"^(\d\d?)\.(\d\d?)\.(\d{4})", r"\3-\2-\1", text_of(cell))
+    if not re.match(r"\d{4}[-/]\d\d?[-/]\d\d?[ T]\d\d?:", text):
         return None
     padded = re.sub(r"(?<![\d.])(\d)(?!\d)", r"0\1", text.replace("/", "-"))
     try:

@@ -10,12 +10,15 @@ from gapso.files.layout import Table
 from gapso.files.sites import Column, column_option
 from gapso.files.spellings import NOT_MODELLED, PAIRS, folded, meaning
 from gapso.files.times import split_window
+from gapso.files.units import shared_unit
+from gapso.problem.details import TIME_SYMBOLS
 from gapso.problem.errors import InputError, at, note, unknown
 
 Meanings = dict[str, str]  # the user's label for each heading, which is folded
 NAMES = {"ready": "ready time", "due": "due time", "service": "service time"}
 NUMBERS = ("x", "y", "longitude", "latitude", "demand", *NAMES)
 CARRIED = "none"  # to the plan, and otherwise not read
+MATRIX_UNIT = "Times"  # from "times=min"; no folded heading has a capital
 
 
 def read_columns(
@@ -38,6 +41,8 @@ def read_columns(
     fields: dict[str, Column] = {}
     for field, place in places.items():
         fields |= _halves(columns[place], field) if field in PAIRS else {field: columns[place]}
+    for field in fields.keys() & {"demand", "x", "y", *spellings.FLEET}:
+        fields[field] = _with_unit_in_label(fields[field])
     unread = (column for place, column in enumerate(columns) if place not in places.values())
     others = [column for column in unread if column.label or any(map(text_of, column.cells))]
     with at(table.header.origin):
@@ -50,6 +55,9 @@ def read_meanings(meanings: Mapping[str, str | None]) -> Meanings:
         raise InputError("columns must be a dict, such as {'slot': 'time window'}")
     labels = {}
     for heading, label in meanings.items():
+        if folded(heading) == "times" and label in TIME_SYMBOLS.values():
+            labels[MATRIX_UNIT] = f"({label})"
+            continue
         label = CARRIED if label is None or folded(label) == CARRIED else str(label)
         if label != CARRIED and meaning(label) not in spellings.FIELDS:
             choices = [NAMES.get(field, field) for field in (*NUMBERS, *spellings.FLEET)]
@@ -123,6 +131,15 @@ def _halves(column: Column, field: str) -> dict[str, Column]:
     return {part: column._replace(cells=list(cells)) for part, cells in halves}
 
 
+def _with_unit_in_label(column: Column) -> Column:
+    """A unit that follows every number, as a workbook's format may put it, is the column's."""
+    unit = shared_unit(column.cells, column.label)
+    if not unit:
+        return column
+    cells: list[object] = [text_of(cell).removesuffix(unit) for cell in column.cells]
+    return column._replace(label=f"{column.label} ({unit})", cells=cells)
+
+
 def _require_fields(fields: dict[str, Column], others: list[Column]) -> None:
     halves = {part for pair in PAIRS.values() if fields.keys() & set(pair) for part in pair}
     for field in NUMBERS:
@@ -135,11 +152,26 @@ def _require_fields(fields: dict[str, Column], others: list[Column]) -> None:
 
 def _is_suspect(column: Column) -> bool:
     """Whether it has numbers or times, under a heading that says nothing to us."""
-    if column.label == CARRIED or meaning(column.label):
+    if column.label == CARRIED or meaning(column.label) or _days(column):
         return False
     is_harmless = re.search(spellings.HARMLESS, folded(column.label))
-    pattern = spellings.CLOCK_RANGE if is_harmless else spellings.NUMBER_OR_TIME
+    pattern = spellings.WINDOW_OR_VISIT if is_harmless else spellings.NUMBER_OR_TIME
     return any(re.search(pattern, folded(cell)[:100]) for cell in column.cells)
+
+
+def _days(column: Column) -> set[str]:
+    """The dates in a column that holds nothing else."""
+    texts = set(map(text_of, column.cells)) - {""}
+    return texts if all(re.fullmatch(spellings.DATE, text) for text in texts) else set()
+
+
+def require_one_day(others: list[Column]) -> None:
+    for column in (column for column in others if column.label != CARRIED):
+        if len(_days(column)) > 1 and not re.search(spellings.HARMLESS, folded(column.label)):
+            raise InputError(
+                f"{column.heading!r} holds several days; make a table for each, or to serve all "
+                f"on one day, give {column_option(column.heading, CARRIED)}"
+            )
 
 
 def account_for(others: list[Column], given: set[str]) -> None:

@@ -74,12 +74,18 @@ def _joined(upper: Row, lower: Row) -> Row:
 
 def _cut(sheet: Sheet, header: Row, span: range) -> Table:
     remarks, edge = sheet.head[: span.start], _edge([header, *sheet.head[span.stop :]])
+    if remarks[1:] and remarks[1].text() == "VEHICLE":  # Solomon's name line is one text
+        remarks[0] = Row(remarks[0].origin, [remarks[0].text()])
     remarks.append(Row(header.origin, header.cells[edge:] if edge else []))
     body: list[Row] = []
     for row in islice(sheet.rows, span.stop, None):
         remarks.append(Row(row.origin, row.cells[edge:] if edge else []))
         row = row._replace(cells=row.cells[:edge])
-        if not row.filled() or row.is_comment():
+        if row.is_comment() and sum(map(is_number, row.cells)) >= len(header.filled()) / 2:
+            raise InputError(
+                f"{row.origin} may be a site or a comment; remove the space after #, or the row"
+            )
+        if not row.filled() or row.is_comment() or row.is_source():
             continue
         first, *others = row.filled()
         if meaning(re.split(r"[:=：\d]", text_of(first))[0]) in FLEET and len(others) < 3:

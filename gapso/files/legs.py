@@ -6,7 +6,7 @@ import numpy as np
 
 from gapso.files.sites import Matrix, Sites, column_option
 from gapso.files.times import bring_to_one_unit
-from gapso.files.units import HOUR, METRE, Speed, Unit, conversion, size_of
+from gapso.files.units import DAY, HOUR, METRE, MINUTE, Speed, Unit, conversion, size_of
 from gapso.problem.details import LENGTH_SYMBOLS, TIME_SYMBOLS, Details
 from gapso.problem.errors import InputError, OutOfReachError, SiteError, note, require_number
 from gapso.problem.instance import Instance, euclidean, rounded
@@ -14,6 +14,7 @@ from gapso.problem.instance import Instance, euclidean, rounded
 EARTH_RADIUS = 6371.0  # km
 NO_ROAD_FROM = 1e8
 NINES = re.compile(r"9{4,}(\.9+)?")
+SHORTEST_LEG = 5  # minutes; a typical leg below this may be in hours
 FASTEST = 5  # km in a minute; a higher speed is likely to be per hour
 ROUNDED = {
     "none": "unrounded",
@@ -28,8 +29,12 @@ def build_instance(
     cure = "give the capacity in the unit of the demands, with --capacity or capacity="
     if sites.capacity is None:
         raise InputError(f"the vehicles' capacity is not stated; {cure}")
-    if sites.units.get("capacity"):
-        sites.capacity *= conversion(sites.units["capacity"], sites.units["mass"], cure)
+    if "capacity" in sites.units:  # from the file
+        own, mass = sites.units["capacity"], sites.units["mass"]
+        if bool(own) != bool(mass) and 0 < 1000 * sites.demand.max() <= sites.capacity:
+            options = f"--capacity {sites.capacity / 1000:g} or --capacity {sites.capacity:g}"
+            raise InputError(f"the capacity and the demands may differ in unit; {cure}: {options}")
+        sites.capacity *= conversion(own, mass, cure)
     if size is not None:
         require_number("customers", size, 1, len(sites.labels) - 1, whole=True)
     kept = slice(size and size + 1)
@@ -99,10 +104,11 @@ def close_missing_roads(matrix: Matrix) -> None:
         return float(values.max(where=values < below, initial=0))
 
     values[values >= NO_ROAD_FROM] = np.inf
-    while NINES.fullmatch(f"{(top := longest()):.12g}"):
+    while NINES.fullmatch(f"{(top := longest()):.12g}") and longest(top) <= top / 2:
         values[values == top] = np.inf
     factor = 2 if top == 999 else 3 if (values == top).sum() > 2 else 10
-    if (top == 999 or top % 1000 == 0) and 0 < longest(top) <= top / factor:
+    is_far_above = (top == 999 or top % 1000 == 0) and 0 < longest(top) <= top / factor
+    if is_far_above or NINES.fullmatch(f"{top:.12g}"):
         raise InputError(
             f"{top:.0f} in {matrix.source} may be a road or mean that there is none, as the next "
             f"entry is {longest(top):g}; write inf for no road, or {top:.0f}.001 for a real one"
@@ -170,10 +176,7 @@ def travel_times(sites: Sites, kept: slice, distance: Matrix) -> Matrix:
         bring_to_one_unit(sites, size_of(times.unit))
         unit = sites.units["time"]
         if sites.has_windows and size_of(unit) and not (times.unit or times.in_memory):
-            raise InputError(
-                f"the travel times in {times.source} name no unit; write min, h or s in the "
-                "matrix's corner, or in the name of its sheet or file, as in times_min.csv"
-            )
+            times = times._replace(unit=_only_minutes(times, sites))
         values = times.values[kept, kept] * conversion(times.unit, unit)
         source = times.source + _in(times.unit or unit, TIME_SYMBOLS)
         return Matrix(values, f"travel times from {source}")
@@ -184,6 +187,19 @@ def travel_times(sites: Sites, kept: slice, distance: Matrix) -> Matrix:
     if sites.has_windows and (sites.degrees or (on_roads and size_of(sites.units["time"]))):
         raise InputError("real distances and times need a speed: give --speed 40km/h, or --times")
     return Matrix(distance.values, "travel times equal to the distances")
+
+
+def _only_minutes(times: Matrix, sites: Sites) -> float:
+    """The unit of legs that would be too long in hours and too short in seconds."""
+    legs = times.values[(times.values > 0) & (times.values < np.inf)]
+    is_one_day = sites.clock and sites.due[np.isfinite(sites.due)].max() <= 1.5 * DAY
+    if is_one_day and len(legs) and SHORTEST_LEG <= np.median(legs) <= HOUR:
+        return MINUTE
+    options = " or ".join(column_option("times", unit) for unit in ("min", "h", "s"))
+    raise InputError(
+        f"the travel times in {times.source} name no unit; write it in the matrix's corner, "
+        f"or give {options}"
+    )
 
 
 def _at_speed(sites: Sites, speed: Speed, distance: Matrix) -> Matrix:

@@ -7,10 +7,11 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gapso.files.columns import read_meanings
+from gapso.files.columns import MATRIX_UNIT, read_meanings
 from gapso.files.legs import build_instance
 from gapso.files.sites import Sites
 from gapso.files.sources import read_roads, read_sites
+from gapso.files.spellings import unit_of
 from gapso.files.units import read_speed
 from gapso.problem.catalogue import class_of, groups, instance_files, sized, split_size
 from gapso.problem.errors import InputError, at, note, require_choice, require_number, unknown
@@ -54,6 +55,7 @@ def load(
         windows: "hard", or "soft" if a customer may be served late. The depot's hours stay hard.
         columns: What the table's headings mean, as in `{"slot": "time window", "dwell":
             "service time (min)", "floor": None}`. None only carries a column to the plan.
+            `{"times": "s"}` gives the unit of a matrix of times.
 
     Raises:
         InputError: Naming the file, the line, the cause and a cure.
@@ -63,6 +65,7 @@ def load(
     if path is None and not hasattr(source, "itertuples"):
         raise InputError(f"expected a name, a path or a DataFrame, not {type(source).__name__}")
     meanings = read_meanings(columns or {})
+    matrix_unit = unit_of(meanings.pop(MATRIX_UNIT, ""), "time")
     own_speed = None if speed is None else read_speed(speed)
     origin = source if path else "DataFrame"
     with at(origin):
@@ -71,7 +74,8 @@ def load(
         else:
             sites = read_sites(path or source, encoding, meanings)
     if capacity is not None:  # in the unit of the demands
-        sites.capacity, sites.units["capacity"] = capacity, None
+        sites.capacity = capacity
+        sites.units.pop("capacity", None)
     sites.vehicles = sites.vehicles if vehicles is None else vehicles
     sites.speed = own_speed or sites.speed
     for kind, roads in {"distances": distances, "times": times}.items():
@@ -81,6 +85,8 @@ def load(
                 roads = Path(os.path.expanduser(roads)) if is_file else roads
                 found = read_roads(roads, kind, sites, encoding)
             sites.matrices = found | sites.matrices | {kind: found[kind]}
+    if matrix_unit and "times" in sites.matrices:
+        sites.matrices["times"] = sites.matrices["times"]._replace(unit=matrix_unit)
     with at(origin):
         name, customers = _name_and_size(source, path, customers)
         return build_instance(name, sites, customers, rounding, windows)

@@ -8,16 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from gapso.files import spellings
-from gapso.files.cells import decimal_mark, identifier, is_number, read_number, text_of
+from gapso.files.cells import decimal_mark, identifier, is_number, read_number, spelt_out, text_of
 from gapso.files.sheets import Row, Sheet
 from gapso.files.sites import Matrix, Sites
 from gapso.files.spellings import MATRIX_DIMENSIONS, NO_ROAD, folded, matrix_kinds, meaning, unit_of
 from gapso.files.times import read_clock, unit_of_clocks
-from gapso.files.units import HOUR, Unit
+from gapso.files.units import HOUR, Unit, shared_unit
 from gapso.problem.errors import InputError, at, note
 from gapso.problem.instance import MAX_CUSTOMERS
 
 BLANKS = ("", "-", "--", "–", "—", "/", "\\", "x", "na", "n/a", "nan")
+NEARBY = 0.1  # as a share of a typical leg, or of the map
 PADDING = r"^0+(?=\d)"  # 007 is 7
 TOO_LARGE = f"the matrix exceeds the limit of {MAX_CUSTOMERS:,} customers"
 
@@ -31,6 +32,8 @@ class Square(NamedTuple):
 
 def announced(sheet: Sheet) -> list[str]:
     """Whether a sheet's name, or its columns as a list of roads, say "distances" or "times"."""
+    if not any(re.search(r"\d", row.text()) for row in sheet.head):
+        return []
     return matrix_kinds(sheet.title) + [k for k in MATRIX_DIMENSIONS if k in _link_columns(sheet)]
 
 
@@ -41,6 +44,12 @@ def read_matrices(sheet: Sheet, kind: str, sites: Sites) -> dict[str, Matrix]:
     if columns := _link_columns(sheet):
         squares = _read_links(sheet, columns, mark)
     else:
+        entries = [cell for row in sheet.head[1:] for cell in row.cells[1:100]]
+        if suffix := shared_unit(entries, " ".join(captions)):
+            sheet.rows = (_without(suffix, row) for row in sheet.rows)
+            sheet.head = [_without(suffix, row) for row in sheet.head]
+            cells = [cell for row in sheet.head for cell in row.cells[:100]]
+            mark, captions = decimal_mark(cells, sheet.decimal_mark), [*captions, f"({suffix})"]
         for caption in captions:
             _require_agreement(caption, kind)
         squares = {kind: _read_square(sheet, len(sites.ids), mark)}
@@ -54,8 +63,35 @@ def read_matrices(sheet: Sheet, kind: str, sites: Sites) -> dict[str, Matrix]:
             units.insert(0, unit_of_clocks(" ".join(texts), cells, 3 * HOUR, cure))
         unit = next((unit for unit in units if unit), None)
         values = _arranged(square, sites, sheet.in_memory)
+        if not sheet.in_memory:
+            _require_real_zeros(values, sites)
         matrices[name] = Matrix(values, f"the sheet {sheet.title!r}", unit, sheet.in_memory)
     return matrices
+
+
+def _without(unit: str, row: Row) -> Row:
+    cells = [re.sub(rf"(?<=\d) ?{unit}$", "", spelt_out(cell)) for cell in row.cells]
+    return row._replace(cells=list(cells))
+
+
+def _require_real_zeros(values: np.ndarray, sites: Sites) -> None:
+    """Two sites with nothing between them lie together, and equally far from the others."""
+    for start, row in enumerate(values):
+        ends, roads = np.flatnonzero(row == 0), row[(row > 0) & (row < np.inf)]
+        if len(ends) < 2 or not len(roads):
+            continue
+        end, typical = ends[ends != start][0], np.median(roads)
+        both = np.isfinite(row + values[end])
+        apart = np.median(abs(row[both] - values[end, both])) / typical
+        if (places := sites.coordinates) is not None and np.ptp(places, axis=0).any():
+            apart = max(
+                apart, abs(places[start] - places[end]).max() / np.ptp(places, axis=0).max()
+            )
+        if apart > max(NEARBY, 0 if (roads % 1).any() else 1 / typical):  # which may be rounded
+            raise InputError(
+                f"the entry from {sites.labels[start]!r} to {sites.labels[end]!r} is 0, though "
+                "they lie apart; write inf for no road, or 0.001 for a real one"
+            )
 
 
 def _require_agreement(caption: str, kind: str) -> None:
@@ -104,6 +140,8 @@ def _read_square(sheet: Sheet, sites: int, mark: str | None) -> Square:
     side: list[object] = []
     rows: list[np.ndarray] = []
     for row in islice(sheet.rows, len(sheet.head) - len(head) + 1, None):
+        if row.is_source():
+            continue
         cells = _trimmed(row.cells[indent:]) or [None]
         if max(len(top), len(cells), len(rows) + 2) > MAX_CUSTOMERS + 2:
             raise InputError(TOO_LARGE)

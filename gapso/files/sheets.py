@@ -11,7 +11,7 @@ from itertools import chain, islice, product
 from typing import Any, NamedTuple
 
 from gapso.files.cells import spelt_out, text_of
-from gapso.files.spellings import ANY_UNIT, site_fields, split_headings
+from gapso.files.spellings import ANY_UNIT, SOURCE, folded, site_fields, split_headings
 from gapso.files.text import LARGEST_FILE, require_short
 from gapso.problem.errors import InputError, note
 
@@ -46,6 +46,9 @@ class Row(NamedTuple):
     def is_comment(self) -> bool:
         return str(self.cells[0]).startswith("# ")
 
+    def is_source(self) -> bool:
+        return len(self.filled()) == 1 and bool(re.match(SOURCE, folded(self.text())))
+
 
 class Sheet:
     """The rows that are not empty. The first few can be looked at often; all of them, once."""
@@ -53,7 +56,7 @@ class Sheet:
     def __init__(self, rows: Iterable[Row], title: str = "", delimiter: str | None = None) -> None:
         filled = (row for row in rows if not all(RULE.fullmatch(text_of(c)) for c in row.cells))
         self.head = list(islice(filled, HEAD))
-        self.rows = chain(self.head, filled)
+        self.rows: Iterator[Row] = chain(self.head, filled)
         self.title, self.delimiter = title, delimiter
         self.decimal_mark = "." if delimiter in (",", " ") else None  # unless a number tells
         self.in_memory = False

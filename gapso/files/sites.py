@@ -1,6 +1,8 @@
 """What a file says, before the user's options apply."""
 
 import datetime
+import re
+import shlex
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
@@ -14,7 +16,10 @@ Value = TypeVar("Value")
 
 
 def column_option(heading: str, meaning: str) -> str:
-    return f'--column "{heading}={meaning}"'
+    """As it must be typed in a shell, where a leading dash would begin another option."""
+    value = f"{heading}={meaning}"
+    quoted = shlex.quote(value) if re.search(r'["$`!\\]', value) else f'"{value}"'
+    return f"--column{'=' if value.startswith('-') else ' '}{quoted}"
 
 
 class Column(NamedTuple):

@@ -7,14 +7,21 @@ from typing import Any
 
 from gapso.files import spellings
 from gapso.files.cells import decimal_mark, text_of
-from gapso.files.columns import CARRIED, NUMBERS, Meanings, account_for, read_columns
+from gapso.files.columns import (
+    CARRIED,
+    NUMBERS,
+    Meanings,
+    account_for,
+    read_columns,
+    require_one_day,
+)
 from gapso.files.layout import find_table
 from gapso.files.matrices import announced, read_matrices
 from gapso.files.services import from_json
 from gapso.files.sheets import HEAD, Sheet, from_array, from_frame, from_text, from_workbook
 from gapso.files.sites import Matrix, Sites, column_option
 from gapso.files.spellings import FLEET, NO_WINDOWS, NUMBER_OR_TIME, folded, meaning, unit_of
-from gapso.files.statements import read_statements, state
+from gapso.files.statements import read_fleet, read_statements, state
 from gapso.files.table import make_sites
 from gapso.files.text import JSON, decode_lines, read_bytes, refuse_foreign_text
 from gapso.files.vrplib_text import is_vrplib, read_vrplib
@@ -55,7 +62,8 @@ def read_sites(source: Any, encoding: str | None, meanings: Meanings) -> Sites:
     annexes = [sheet for sheet in annexes if meanings.get(folded(sheet.title)) != CARRIED]
     sites.matrices = _matrices_in(annexes, sites)
     for sheet in filterfalse(announced, annexes):
-        _read_other(sheet, sites, meanings, mark)
+        if not read_fleet(sheet, sites, mark):
+            _read_other(sheet, sites, meanings, mark)
     for column in (columns[field] for field in FLEET if field in columns):
         for origin, cell in zip(column.origins, column.cells, strict=True):
             with at(origin):
@@ -66,6 +74,8 @@ def read_sites(source: Any, encoding: str | None, meanings: Meanings) -> Sites:
         given |= {"ready", "due", "service"}
     with at(table.header.origin):
         account_for(others, given)
+        if not sites.first_day:
+            require_one_day(others)
     return sites
 
 

@@ -32,7 +32,8 @@ FIELDS = {
     "service": "(service|serve|serving|serv|unload|unloading|stop)(time|duration|minutes|min)"
     "|service|duration|st|(服务|卸货|装卸货?|停留|处理|作业)(时间|时长)",
     "kind": f"{_WHO}?(type|kind|role|类型)|(is)?depot",
-    "capacity": f"{_TRUCK}(capacity|payload|载重量?|容量|载货量)|(vehicle|truck|max|maximum)load",
+    "capacity": f"{_TRUCK}(capacity|payload|载重量?|容量|载货量)(per(vehicle|truck|van))?"
+    "|(vehicle|truck|max|maximum)load",
     "vehicles": "(num|nb|no|noof|numberof|max)?(vehicles|trucks|vans)(available)?|fleet(size)?"
     "|vehicle(number|num|count)|(最大|可用)?车辆总?数[量目]?",
     "speed": f"(average|avg|mean|平均)?{_TRUCK}(平均)?(travel|driving|行驶)?"
@@ -66,6 +67,7 @@ LINK_ENDS = {  # the columns of a list of roads
     "from": f"(from|origin|source|start){_WHO}?(id|name)?|i|起点|出发点",
     "to": f"(to|destination|dest|target|end){_WHO}?(id|name)?|j|终点|目的地",
 }
+VEHICLE = r"(vehicle|truck|van|车辆)\W?(id|no\.?|name|编号)?"  # over a row for each
 COUNT = "^(number|count|quantity|数量)$"  # beside a capacity, the size of the fleet
 
 # Patterns for words within a text, which is in lower case and without accents.
@@ -77,7 +79,8 @@ NO_ROAD = r"\+?(inf|infinity|∞)|null|none"
 SITE_PREFIX = rf"\b({_WHO}|[cnpv])[\s_#.-]*(?=\d+\b)"  # "Customer 7" and "C7" are site 7
 TIME_OF_DAY = r"\d ?(:\d\d|h(?![a-z])|[ap]\.?m\b|uhr|[点时])"
 ALWAYS = r"|[-–—]|any ?(time)?|all day|none|\+?inf"  # in place of a window, or of one of its ends
-CLOCK_RANGE = r"^\d\d?:\d\d ?[-–—~] ?\d\d?:\d\d$"
+WINDOW_OR_VISIT = r"^(\d\d?:\d\d ?[-–—~] ?\d\d?:\d\d|\d+ ?min(ute)?s?\.?)$"
+DATE = r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{4})( 00:00:00)?"
 NUMBER_OR_TIME = (
     rf"^\W*([^\W\d]+\W+)?\d[\W\d]*([^\W\d]+[\W\d]*)?$|{TIME_OF_DAY}|\d ?min|^pt\d"
     r"|^[ap]m$|\b(hours?|minutes|morning|(after)?noon|evening)\b|[上下]午"
@@ -89,7 +92,7 @@ _ABOUT_TIME = r"time(?!stamp)|window|slot|hours|minutes|\bmins?\b|duration|deadl
 HARMLESS = (  # headings of no bearing on the routes: an address, but not the "time at address"
     rf"^(?!.*({_ABOUT_TIME})).*?(ad+ress|street|stra(ss|ß)e|\bhouse|post(al|.?code)|zip|plz|\bcity"
     "|town|phone|telefon|mobile|mail|contact|note|remark|comment|invoice|account|price|revenue"
-    "|nummer|地址|电话|邮编|备注|created|changed|updated|exported|printed"
+    "|nummer|地址|电话|邮编|备注|created|changed|updated|exported|printed|since|order(ed|.?date)"
     r"|^(tel|fax|sku|order.?(no|id)?$)|(^|[\W_])(id|no|nr|number|code|ref|reference|name)\W*$)"
 )
 _MONTH = r"\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(|[a-z]*(ary|ch|il|e|y|ust|ber))\b"
@@ -97,12 +100,21 @@ IN_TITLES = (  # the numbers that only date or describe a file: 4 May, week 19, 
     r"(?<!max )((\d+([-/.])\d+\3\d+|\d+年\d+月\d+)(( |t| at )\d+:[\d:.+]+)?|\b20[2-4]\d\b|\(19\d\d"
     rf"|\d+\w* (of )?{_MONTH}|{_MONTH} \d+|\d+.(customers|sites|stops)|(\b[a-z]+_?|表)\d[\w.-]*"
     r"|\b(day|week|kw|page|version|report|table|plan|instance|problem|total( demand)?|rows|records"
-    r"|customers|sites|stops|nodes|depot|best|optimum|seed|phone|tel|no|id)\W+\d[\d .]*(of \d+)?)"
+    r"|customers|sites|stops|nodes|depot|best|optimum|seed|phone|tel|no|id)\W+\d[\d ./-]*(of \d+)?)"
     r"(?![\d .]*(vehicles|trucks|vans|h|hours|min|minutes|km/?h|mph)\b(?!\W*\d))"  # but not 3 vans
+    "|vehicle routing|time windows(?! ?[:=\\d])|车辆路径"
 )
 NUMBER_OR_UNIT = (
     r"\d|\bin (hours|seconds|miles|met(re|er)s|grams|ton(ne)?s|pounds|lbs)\b|单位\W*[小秒米吨]"
 )
+SETTING = (  # what sets a number in a title apart from "Homework 3"
+    rf"[:=] ?-?\.?\d|^[a-z] \d|{TIME_OF_DAY}|\d ?(km|mi|kg|mph|kph|(t|m|s|lbs?)\b)"
+    "|单位|[车辆载速时]"
+    r"|\b(veh|vans?\b|truck|lorr|fleet|driver|fahrz|lkw|[ck]apa|load|pallet|speed|geschw|max|min"
+    r"|limit|at most|up to|only|each|per\b|time|hour|second|shift|open|clos|start|break|lunch|serv"
+    r"|unload|unit|scale|mile|met(er|re)|gram|ton(ne)?s|pound|lbs)"
+)
+SOURCE = r"(sources?|quelle|(数据|资料)?来源) ?:"  # under a table or a matrix
 NO_WINDOWS = r"\bwindows?\W+(none|no)\b|\bno (time )?windows\b"
 TOTALS = "((sub|grand )?totals?|summe?|合计|总计):?"
 MATRICES = {

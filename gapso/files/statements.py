@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from gapso.files import spellings
 from gapso.files.cells import is_number, read_number, spelt_out
 from gapso.files.columns import CARRIED, Meanings
-from gapso.files.sheets import Row
+from gapso.files.sheets import Row, Sheet
 from gapso.files.sites import Sites, column_option
 from gapso.files.spellings import FLEET, NOT_MODELLED, PER_LOAD, folded, meaning, unit_of
 from gapso.files.units import UNIT, Speed, stated_unit
@@ -20,15 +20,22 @@ STATEMENT = re.compile(rf"(?P<name>{NAME})(?P<value>{NUMBER})(?P<unit>{LAST_WORD
 
 def read_statements(rows: list[Row], sites: Sites, meanings: Meanings, mark: str | None) -> None:
     """Take what the rows state. The rest is a title, and must hold no number that may matter."""
+    unread: list[tuple[str, str]] = []
+    pairs = {row.origin for row in rows if any(map(is_number, row.filled()[1:2]))}
     for origin, line in _as_lines(rows):
         rest = line
         if not line.startswith("# "):
             with at(origin):
                 rest = _take_statements(line, sites, meanings, mark)
-                for part in re.sub(spellings.IN_TITLES, ";", rest).split(";"):
-                    _require_harmless(part.strip(" :=,"), meanings)
+            for part in re.sub(spellings.IN_TITLES, ";", rest).split(";"):
+                may_state = origin in pairs or rest != line or re.search(spellings.SETTING, part)
+                if may_state and re.search(spellings.NUMBER_OR_UNIT, part):
+                    unread.append((origin, part.strip(" :=,")))
         if re.search(r"(?<![a-z\d_-])\d", rest):  # but not R101
             note(f"{origin} is taken for a title, in whole or in part ({line[:60]!r})")
+    unread = [(origin, text) for origin, text in unread if meanings.get(_name(text)) != CARRIED]
+    if unread:
+        raise InputError(f"{unread[0][0]}: {_refusal([text for _, text in unread], sites)}")
 
 
 def _take_statements(line: str, sites: Sites, meanings: Meanings, mark: str | None) -> str:
@@ -45,17 +52,38 @@ def _take_statements(line: str, sites: Sites, meanings: Meanings, mark: str | No
     return rest
 
 
-def _require_harmless(text: str, meanings: Meanings) -> None:
-    name = re.split(r"\d", text)[0].strip(" :=,") or text
-    if meanings.get(name) == CARRIED or not re.search(spellings.NUMBER_OR_UNIT, text):
-        return
-    cure = f"if it does not matter, give {column_option(name, CARRIED)}"
-    if meaning(name) in NOT_MODELLED:
-        raise InputError(f"gapso does not model {meaning(name)}; {cure}")
-    raise InputError(
-        f"{text[:60]!r} is not understood; write a setting like 'vehicles: 3', or name it, as in "
-        f"{column_option('Fahrzeuge', 'vehicles')}; units and hours belong in the table; {cure}"
+def _name(text: str) -> str:
+    return re.split(r"\d", text)[0].strip(" :=,-") or text
+
+
+def _refusal(texts: list[str], sites: Sites) -> str:
+    """Why the first text is refused, and one cure for them all."""
+    names = list(dict.fromkeys(map(_name, texts)))
+    options = " ".join(column_option(name, CARRIED) for name in names[:20])
+    cure = f"to go on without {'it' if len(names) == 1 else 'it and its like'}, give {options}"
+    if meaning(names[0]) in NOT_MODELLED:
+        return f"gapso does not model {meaning(names[0])}; {cure}"
+    absent = [field for field in FLEET if field not in sites.stated]
+    if absent and re.fullmatch(rf"{NAME}[1-9]\d*", texts[0]):
+        cure = f"if it is the {absent[0]}, give {column_option(names[0], absent[0])}; {cure}"
+    return (
+        f"{texts[0][:60]!r} is not understood; a setting reads like 'vehicles: 3', and units and "
+        f"hours belong in the table; {cure}"
     )
+
+
+def read_fleet(sheet: Sheet, sites: Sites, mark: str | None) -> bool:
+    """Read a sheet that has a row for each vehicle, with its capacity. False for any other."""
+    headings = [folded(cell) for cell in sheet.head[0].filled()]
+    is_fleet = len(headings) == 2 and re.fullmatch(spellings.VEHICLE, headings[0])
+    if not is_fleet or meaning(headings[1]) != "capacity" or len(sheet.head) < 3:
+        return False
+    _, *vehicles = sheet.rows
+    for row in vehicles:
+        with at(f"sheet {sheet.title!r}, {row.origin}"):
+            state(sites, headings[1], row.cell(sheet.head[0].indent() + 1), mark)
+    state(sites, "vehicles", len(vehicles), mark)
+    return True
 
 
 def _as_lines(rows: list[Row]) -> Iterator[tuple[str, str]]:

@@ -71,6 +71,10 @@ def _readings(written: Routes, instance: Instance) -> dict[str, Words]:
         LABELS: _words(instance.labels),
         "the ids beside the names": _words(instance.details.ids),
     }
+    if ends == {"1"} and "0" not in stops and "1" not in (*instance.labels, *instance.details.ids):
+        numberings["places counted from the depot's 1"] = {
+            str(site + 1): site for site in range(instance.customers + 1)
+        }
     common = {stop: 0 for stop in stops if re.fullmatch(f"0|{DEPOT}", stop)} | names_of(instance)
     readings = {how: common | words for how, words in numberings.items()}
     if len(ends) == 1 and (end := ends.pop()):

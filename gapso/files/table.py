@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from gapso.files import spellings
-from gapso.files.cells import identifier, read_degrees, read_number, text_of
+from gapso.files.cells import identifier, read_degrees, read_number
 from gapso.files.sites import Column, Sites, column_option
 from gapso.files.spellings import folded, unit_of
 from gapso.files.times import read_service, read_windows
@@ -40,7 +40,7 @@ def make_sites(columns: dict[str, Column], mark: str | None) -> Sites:
 
 
 def _is_nothing(cell: object) -> bool:
-    return not text_of(cell).strip("0.,eE+-—/")
+    return not re.sub(rf"(?<=0) ?({spellings.ANY_UNIT})$", "", folded(cell)).strip("0.,e+-—/")
 
 
 def _texts(columns: dict[str, Column], field: str) -> list[str]:
@@ -61,7 +61,11 @@ def _names(columns: dict[str, Column]) -> tuple[list[str], list[str]]:
         if re.fullmatch(spellings.TOTALS, folded(key)):
             raise InputError(f"{origin}: {key!r} looks like a row of totals; remove it")
         if seen.setdefault(key, origin) is not origin:
-            raise InputError(f"{origin}: duplicate id {key!r}, first seen on {seen[key]}")
+            option = column_option(columns["id" if "id" in columns else "name"].heading, "none")
+            raise InputError(
+                f"{origin}: duplicate id {key!r}, first seen on {seen[key]}; "
+                f"if they are two sites, give {option}"
+            )
     return ids, [name or key for name, key in zip(names, ids, strict=True)]
 
 

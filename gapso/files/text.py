@@ -40,7 +40,8 @@ def read_bytes(path: Path) -> bytes:
 
 def decode_lines(data: bytes, encoding: str | None = None) -> list[str]:
     """The lines of a text file, whatever its encoding and line ending."""
-    name = encoding or chardet.detect(data, encoding_era=IN_USE, max_bytes=LARGEST_FILE)["encoding"]
+    body = data.rstrip(b"\x1a\r\n") if b"\x1a" in data[-3:] else data  # DOS ends a file by Ctrl-Z
+    name = encoding or chardet.detect(body, encoding_era=IN_USE, max_bytes=LARGEST_FILE)["encoding"]
     if name is None:
         raise InputError("this is neither a text file nor an xlsx workbook")
     try:

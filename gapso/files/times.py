@@ -80,7 +80,7 @@ def read_windows(sites: Sites, mark: str | None) -> None:
     sites.clock = any(minutes is not None for minutes in clocks.values())
     sites.units["time"] = MINUTE if sites.clock else unit
     sites.first_day = day if day and day > MAC_EPOCH else None
-    doubtful = _maybe_afternoon(clocks)
+    doubtful = _maybe_afternoon(clocks, [c for end in ends.values() for c in end.cells[1:]])
     for end, column in ends.items():
         times = sites.ready if end == "ready" else sites.due
         factor = conversion(unit_of(column.label, "time"), size_of(unit))
@@ -98,14 +98,26 @@ def read_windows(sites: Sites, mark: str | None) -> None:
                 times[site] = read_number(column.cells[site], what, mark) * factor
     if sites.clock:
         sites.due[(sites.due == 0) & (sites.ready > 0)] = DAY  # open until midnight
+        _require_one_day(sites)
 
 
-def _maybe_afternoon(clocks: dict[str, float | None]) -> set[str]:
-    """The times like 3:00 in a file that has am and pm, or shows no sign of the 24-hour clock."""
+def _require_one_day(sites: Sites) -> None:
+    """Without the depot's hours, windows in the small hours may follow those of the evening."""
+    closings = np.sort(sites.due[sites.due <= DAY])
+    is_night = (np.diff(closings) > DAY / 2) & (closings[:-1] <= 6 * HOUR)
+    if is_night.any() and np.isinf(sites.due[0]) and not sites.first_day:
+        raise InputError(
+            "the early windows may be before the late ones or after midnight; count on (06:00 is "
+            "30:00), or for one day give the depot its hours"
+        )
+
+
+def _maybe_afternoon(clocks: dict[str, float | None], customers: list[object]) -> set[str]:
+    """The times like 3:00 beside am and pm, or where no customer shows the 24-hour clock."""
     times = " ".join(text for text in clocks if clocks[text] is not None).lower()
     if re.search(r"[ap]\.? ?m", times):
         return {text for text in clocks if re.fullmatch(r"([1-9]|1[01]):\d\d", text)}
-    is_24_hours = re.search(r"(^| )(0|1[3-9]|[2-9]\d)", times)
+    is_24_hours = any(re.match(r"0|1[3-9]|[2-9]\d", text_of(cell)) for cell in customers)
     return {text for text in clocks if re.fullmatch(r"[1-4]:\d\d", text) and not is_24_hours}
 
 
@@ -128,6 +140,9 @@ def _digits_as_clock(cells: list[object], due: Column, labels: str, mark: str | 
         is_plain = not (minutes % 25).any() and not re.search(r"[.,]50\b", " ".join(numbers))
     else:  # 540 and 630 are minutes
         is_plain = len(times) < 3 or ((times % 30 == 0) & (times <= DAY)).all()
+        # Solomon's kind opens at 0 and closes at any number; a clock would show 12:35 or 23:59.
+        opens_at_zero = 2 * sum(numbers.get(text_of(cell)) == 0 for cell in cells) >= len(cells)
+        is_plain |= opens_at_zero and ((minutes % 5 > 0) & (minutes != 59)).any()
     if not is_plain and ((times >= 400) & (times <= 2400)).all() and not unit_of(labels, "time"):
         raise InputError(
             f"{[*numbers][minutes.argmax()]} in the windows may be a clock time or a plain number; "
@@ -212,9 +227,27 @@ def bring_to_one_unit(sites: Sites, travel_unit: float | None) -> None:
         _require_sensible(sites, "due", sites.due[np.isfinite(sites.due)].max(), unit)
     if service_unit is None and sites.service.any() and isinstance(unit, float):
         _require_sensible(sites, "service", np.median(sites.service[sites.service > 0]), unit)
+    if unit is None and service_unit is None and "due" in sites.columns:
+        _require_one_unit(sites)
     cure = sites.cure("due", "h") if isinstance(unit, str) else sites.cure("service", "min")
     sites.service = sites.service * conversion(service_unit, unit, f"name it as in {cure}")
     sites.units["time"] = unit
+
+
+def _require_one_unit(sites: Sites) -> None:
+    """Bare windows that look like hours of the day, beside visits that look like minutes."""
+    timed = np.isfinite(sites.due) & (sites.service > 0)
+    if not timed.any() or sites.due[np.isfinite(sites.due)].max() > 24:
+        return
+    ready, due, visit = sites.ready[timed], sites.due[timed], np.median(sites.service[timed])
+    is_daytime = visit > np.median(due - ready) or (sites.speed and ready.min() >= 5)
+    if is_daytime and visit >= SENSIBLE["service"][MINUTE][0]:
+        pace = f" --speed {sites.speed.value:g}/min" if sites.speed and not sites.speed.time else ""
+        raise InputError(
+            "the windows may be hours and the service times minutes; if so, give "
+            f"{sites.cure('due', 'h')} {sites.cure('service', 'min')}, and if they share a unit, "
+            f"{sites.cure('due', 'min')}{pace}"
+        )
 
 
 def _require_sensible(sites: Sites, field: str, value: float, unit: float) -> None:

@@ -3,13 +3,15 @@
 import re
 from typing import NamedTuple
 
-from gapso.files.spellings import ANY_UNIT, folded, meaning, unit_of
+from gapso.files.cells import text_of
+from gapso.files.spellings import ANY_UNIT, UNITS, folded, meaning, unit_of
 from gapso.problem.errors import InputError
 
 SECOND, MINUTE, HOUR, DAY = 1 / 60, 1.0, 60.0, 1440.0
 METRE = 0.001
 Unit = float | str | None  # its size; its name, if we do not know it; None, if none is stated
 UNIT = rf"(?:(?:[ /(每]|per)*(?:{ANY_UNIT})(?![a-z])\)?)*"  # after a number
+MEASURE = re.compile(rf"(?P<number>-?\d[\d.,]*) ?(?P<unit>{ANY_UNIT})?", re.I)
 SYMBOL = r"(?!l$)[a-z](_?i)?|\W*"  # as in "demand (q)"; l is a litre
 
 
@@ -26,6 +28,16 @@ def stated_unit(label: str, dimension: str, partner: str | None = None) -> Unit:
     words = "".join(re.findall(r"[(\[] ?(.*?) ?[)\]]", folded(label))[:1])
     is_shared = partner is None or words in folded(partner)  # "x (east)" beside "y (north)" is not
     return words if is_shared and not re.fullmatch(SYMBOL, words) and not meaning(words) else None
+
+
+def shared_unit(cells: list[object], label: str) -> str:
+    """The one unit that follows the numbers in the cells, unless the label names another."""
+    found = filter(None, (MEASURE.fullmatch(text_of(cell)) for cell in cells))
+    units = {match["unit"] or "" for match in found if match["number"].strip("0.,")}
+    unit = max(units, default="")
+    sizes = [(unit_of(unit, dimension), unit_of(label, dimension)) for dimension in UNITS]
+    named = [own == labelled for own, labelled in sizes if own and labelled]
+    return unit if all(named) and units <= ({unit, ""} if named else {unit}) else ""
 
 
 def size_of(unit: Unit) -> float | None:

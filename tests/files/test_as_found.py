@@ -71,7 +71,7 @@ REFUSED = {
     "'speed 3/2' is not understood": "speed,3/2\n" + BASE,
     "line 1: '3 vehicles' is not understood": "3 vehicles\n" + BASE,
     "a second capacity": "capacity,40\n" + BASE,
-    "row 3: 'b 30' is not understood": workbook(TABLE, fleet="truck,capacity\nA,30\nB,30"),
+    "row 3: a second capacity": workbook(TABLE, fleet="truck,capacity\nA,30\nB,40"),
     "'service time 10' is not understood": "service time,10\n" + BASE,
     "row 2: 'price 480' is not understood": workbook(BASE, Data="capacity,30\nprice,480"),
     "the sheet 'Sheet1' may be about the sites": workbook(

@@ -55,7 +55,7 @@ BAD = {
     "'pallets' is not known": "capacity (pallets),30\n" + TABLE,
     "'boxes' is not known": "capacity: 30 boxes\n" + TABLE,
     "was never calculated": workbook(SITES, distance=[["=1+1"] * 3] * 3),
-    "'9 km', not a finite number": workbook(SITES, distance=[["9 km"] * 3] * 3),
+    "'9 km', not a finite number": workbook(SITES, distance=[["9 km", "9 km", "9 m"]] * 3),
     "an entry is 'Depot'": workbook(SITES, distance=ROADS + "min" + ROADS),
     "a sheet or a file of its own": beside(",Depot,Mill,Quay", ",0,9,14", ",11,0,4", ",15,5,0"),
 }

@@ -1,0 +1,142 @@
+"""Ordinary files are read, doubtful ones are refused, and each cure works when it is pasted."""
+
+import re
+import shlex
+
+import pytest
+from helpers import refusal
+from samples import noted, saved, with_columns, workbook
+
+import gapso
+from gapso.cli import main
+
+TABLE = "name,x,y,demand\nDepot,0,0,0\nMill,3,4,2\nQuay,6,8,3\n"
+SITES = "capacity,9\n" + TABLE
+ROADS = ",Depot,Mill,Quay\nDepot,0,9,14\nMill,11,0,8\nQuay,15,7,0\n"
+CLOCKED = with_columns("due", "18:00", "12:00", "12:00")
+HOURS = "speed,30\n" + with_columns("ready,due,service", ",,0", "8,10,15", "9,11,10")
+TONNES = TABLE.replace(",2\n", ",0.7\n").replace(",3\n", ",0.9\n")
+OPTION = r"""--column[ =](?:"[^"]*"|'[^']*')|--(?:capacity|speed) [\w./]+"""
+DOUBTFUL = {
+    "hours beside minutes": HOURS,
+    "the same with a depot": HOURS.replace(",,0", "6,22,0"),
+    "both ends in one cell": "speed,30\n"
+    + with_columns("time window,service", ",0", "8-9,5", "8-9,5"),
+    "a bare capacity": "capacity,1200\n" + TONNES.replace("demand", "demand (t)"),
+    "bare demands": "capacity,1200 kg\n" + TONNES,
+    "visits in the notes": with_columns("ready,due,Notes", "0,99,", *["0,99,15 min"] * 2),
+    "two days": with_columns("Delivery date", "", "2026-05-04", "2026-05-05"),
+    "one name twice": SITES.replace("Quay", "Mill"),
+    "two unknown settings": workbook(SITES, Data="speed,1\nCost per km,0.45\nWage in $,80"),
+    "a dash in front": "- only 1 van\n" + SITES,
+    "quotation marks": 'The "big" van takes 2.5\n' + SITES,
+}
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("case", DOUBTFUL)
+def test_every_cure_works_when_pasted(case):
+    cures = re.findall(rf"(?:{OPTION})(?: (?:{OPTION}))*", refusal(noted, DOUBTFUL[case]))
+    routes = saved("Route #1: 1\nRoute #2: 2\n", "routes.sol")
+    assert cures
+    for cure in cures:
+        assert main(["check", saved(DOUBTFUL[case]), routes, *shlex.split(cure)]) == 0, cure
+
+
+def test_what_the_cures_give():
+    instance, _ = noted(HOURS, columns={"due": "due (h)", "service": "service (min)"})
+    assert (instance.due[1], instance.service[1]) == (10, 0.25)
+    assert noted(HOURS, columns={"due": "due (min)"}, speed="30/min")[0].service[1] == 15
+    assert '"q=capacity"' in refusal(noted, "Q = 50\n" + TABLE)
+    assert noted("Q = 50\n" + TABLE, columns={"q": "capacity"})[0].capacity == 50
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        (SITES + "# 2 Shop,3,3,5", "line 6 may be a site or a comment"),
+        (with_columns("time window", "0:00-23:59", "9:00-11:00", "1:00-3:00"), "am or pm"),
+        (with_columns("time window", "", "22:00-23:00", "01:00-02:00"), "after midnight"),
+    ],
+)
+def test_a_doubt_that_only_the_file_can_settle(table, cause):
+    assert cause in refusal(noted, table)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(
+            f"{title}\n{SITES}"
+            for title in (
+                "Delivery plan 2026-05-04",
+                "Plan 04/05/2026",
+                "Assignment 3: Vehicle routing",
+                "Problem set 5 (due Friday)",
+                "Orders for 5/4",
+                "Miller & Sons Ltd, 12 High Street",
+            )
+        ),
+        SITES + "\x1a",
+        SITES + "\nSource: our survey of 2026",
+        SITES.replace("capacity", "Capacity per vehicle"),
+        re.sub(r"(?m)(,\d,\d)$", r"\1 kg", SITES),
+        workbook(SITES, **{"Opening times": "Closed on Sundays"}),
+    ],
+    ids=lambda content: ascii(content[:12]),
+)
+def test_the_same_as_the_plain_form(content):
+    assert noted(content)[0].fingerprint == noted(SITES)[0].fingerprint
+
+
+@pytest.mark.parametrize("name", ["test-4", "Homework 3"])
+def test_the_name_line_of_a_solomon_file(name):
+    head = "VEHICLE\nNUMBER CAPACITY\n3 50\nCUST NO. XCOORD. YCOORD. DEMAND"
+    assert noted(f"{name}\n{head}\n0 0 0 0\n1 3 4 2\n")[0].capacity == 50
+
+
+def test_columns_with_one_reading():
+    assert not noted(with_columns("Order date", "", "2026-05-01", "2026-05-02"))[0].service.any()
+    plain, _ = noted(with_columns("ready,due", "0,1236", "0,900", "0,830"))
+    assert plain.due.tolist() == [1236, 900, 830]
+    dated, _ = noted(with_columns("due", "05.05.2026 08:00", *["04.05.2026 09:00"] * 2))
+    assert dated.due.tolist() == [1920, 540, 540]
+
+
+def test_a_row_for_each_vehicle():
+    instance, _ = noted(workbook(TABLE, Vehicles="Vehicle,Capacity\nVan 1,50\nVan 2,50"))
+    assert (instance.vehicles, instance.capacity) == (2, 50)
+
+
+def test_a_matrix_with_its_unit_in_the_cells_and_its_source_below():
+    roads = saved(re.sub(r"(\d+)", r"\1 m", ROADS) + "\nSource: a map", "roads.csv")
+    instance, _ = noted(SITES, distances=roads, speed="6km/h")
+    assert instance.distance[0, 1] == 9 and "roads.csv in m" in repr(instance)
+
+
+def test_a_zero_is_a_road_only_at_one_address():
+    free = saved(ROADS.replace(",8", ",0"), "free.csv")
+    assert "'Mill' to 'Quay' is 0" in refusal(noted, SITES, distances=free)
+    together = saved("0,9,9\n11,0,0\n11,0,0", "together.csv")
+    assert noted(SITES.replace("6,8", "3,4"), distances=together)[0].distance[1, 2] == 0
+
+
+def test_nines_close_to_the_other_entries():
+    roads = "0,9100,7000\n9100,0,9999\n7000,8000,0"
+    assert "9999.001" in refusal(noted, SITES, distances=saved(roads, "roads.csv"))
+    real = saved(roads.replace("9999", "9999.001"), "roads.csv")
+    assert noted(SITES, distances=real)[0].distance[1, 2] == 9999.001
+
+
+def test_bare_travel_times():
+    minutes = saved("0,9,14\n11,0,8\n15,7,0", "legs.csv")
+    assert noted(CLOCKED, times=minutes)[0].travel_time[0, 1] == 9
+    seconds = saved("0,540,840\n660,0,480\n900,420,0", "legs.csv")
+    assert '--column "times=s"' in refusal(noted, CLOCKED, times=seconds)
+    assert noted(CLOCKED, times=seconds, columns={"times": "s"})[0].travel_time[0, 1] == 9
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_routes_counted_from_the_depot_as_1():
+    routes = saved("Route 1: 1-3-2-1", "routes.sol")
+    assert list(gapso.read_solution(routes, noted(SITES)[0]).routes[0]) == [2, 1]
