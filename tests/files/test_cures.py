@@ -16,10 +16,10 @@ ROADS = ",Depot,Mill,Quay\nDepot,0,9,14\nMill,11,0,8\nQuay,15,7,0\n"
 CLOCKED = with_columns("due", "18:00", "12:00", "12:00")
 HOURS = "speed,30\n" + with_columns("ready,due,service", ",,0", "8,10,15", "9,11,10")
 TONNES = TABLE.replace(",2\n", ",0.7\n").replace(",3\n", ",0.9\n")
-OPTION = r"""--column[ =](?:"[^"]*"|'[^']*')|--(?:capacity|speed) [\w./]+"""
+OPTION = r"""--column[ =](?:"[^"]*"|'[^']*')|--(?:capacity|speed) \d[\w./]*"""
 DOUBTFUL = {
     "hours beside minutes": HOURS,
-    "the same with a depot": HOURS.replace(",,0", "6,22,0"),
+    "the same with a depot": HOURS.replace(",,0", "6,24,0"),
     "both ends in one cell": "speed,30\n"
     + with_columns("time window,service", ",0", "8-9,5", "8-9,5"),
     "a bare capacity": "capacity,1200\n" + TONNES.replace("demand", "demand (t)"),
