@@ -65,13 +65,13 @@ def publish(folder: Path) -> int:
 
 def _with_times_of_one_machine(records: list[Record]) -> list[Record]:
     """Published times are compared with each other, so runs from other machines lose theirs."""
-    machines = Counter(record.get("machine") for record in records)
+    machines = Counter(each.get("machine") for each in records if each["cpu_seconds"] is not None)
     ((main, _),) = machines.most_common(1)
 
     def untimed(record: Record) -> Record:
         history = [[evaluations, None, distance] for evaluations, _, distance in record["history"]]
         return record | {"cpu_seconds": None, "history": history}
 
-    if others := len(records) - machines[main]:
+    if others := machines.total() - machines[main]:
         say(f"{counted(others, 'run')} from another machine will be published without times")
     return [record if record.get("machine") == main else untimed(record) for record in records]
