@@ -22,6 +22,7 @@ DURATION = re.compile(rf"(\d[\d.,]*) ?({'|'.join(UNITS['time'])})\.?")  # 30 min
 CLOCK_FORMAT, STOPWATCH_FORMAT = r"\bhh?[:.]?mm", r"(?<![:a-z])(mm?|min):(ss|sec)"
 NO_DATE = datetime.date(1900, 1, 1)  # what pandas and strptime give a bare time
 MAC_EPOCH = datetime.date(1904, 1, 1)  # from which some workbooks count
+WORKING_DAY = 8  # hours
 # Numbers without a unit take their neighbour's only within these limits, beyond which another
 # unit would make as much sense. They bound the last closing time, and the median visit.
 SENSIBLE: dict[str, dict[float, tuple[float, float]]] = {
@@ -235,13 +236,13 @@ def bring_to_one_unit(sites: Sites, travel_unit: float | None) -> None:
 
 
 def _require_one_unit(sites: Sites) -> None:
-    """Bare windows that look like hours of the day, beside visits that look like minutes."""
+    """Bare windows that look like hours of the day, beside visits too long to be hours."""
     timed = np.isfinite(sites.due) & (sites.service > 0)
     if not timed.any() or sites.due[np.isfinite(sites.due)].max() > 24:
         return
     ready, due, visit = sites.ready[timed], sites.due[timed], np.median(sites.service[timed])
     is_daytime = visit > np.median(due - ready) or (sites.speed and ready.min() >= 5)
-    if is_daytime and visit >= SENSIBLE["service"][MINUTE][0]:
+    if is_daytime and visit >= WORKING_DAY:
         pace = f" --speed {sites.speed.value:g}/min" if sites.speed and not sites.speed.time else ""
         raise InputError(
             "the windows may be hours and the service times minutes; if so, give "

@@ -50,6 +50,7 @@ def test_the_only_sensible_times_are_read(name, times):
     [
         ("hhmm.csv", {"times": "minutes.csv"}, (530, 545, 15)),
         ("hours_service_min.csv", {}, (10, 14, 3 / 60)),
+        ("win_slot.csv", {}, None),
         ("svc_words.csv", {}, (540, 555, 30)),
         ("svc_unknown.csv", {}, (540, 555, 30)),
         ("deg_xy.csv", {}, (510, 540, 10)),
@@ -58,7 +59,7 @@ def test_the_only_sensible_times_are_read(name, times):
 def test_the_option_that_a_refusal_shows_gives_the_right_times(name, options, times):
     columns = shown_columns(refusal(load, name, **options))
     instance = load(name, columns=columns, **options)
-    assert of_last_site(instance) == pytest.approx(times)
+    assert of_last_site(instance) == pytest.approx(times or (8, 9, 5))
 
 
 @pytest.mark.parametrize(
