@@ -21,7 +21,7 @@ DOUBTFUL = {
     "hours beside minutes": HOURS,
     "the same with a depot": HOURS.replace(",,0", "6,24,0"),
     "both ends in one cell": "speed,30\n"
-    + with_columns("time window,service", ",0", "8-9,5", "8-9,5"),
+    + with_columns("time window,service", ",0", "8-9,15", "8-9,15"),
     "a bare capacity": "capacity,1200\n" + TONNES.replace("demand", "demand (t)"),
     "bare demands": "capacity,1200 kg\n" + TONNES,
     "visits in the notes": with_columns("ready,due,Notes", "0,99,", *["0,99,15 min"] * 2),
