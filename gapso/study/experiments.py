@@ -15,9 +15,9 @@ from gapso.study.readings import (
     REMOVALS,
     SHORT,
     Settings,
-    as_tuned,
     best_form,
     best_in_tuning,
+    best_of_each_method,
     contest,
     for_short_runs,
     label,
@@ -132,9 +132,7 @@ def other_operators(study: Study, replications: int, tuned_again: bool) -> pd.Da
 
 def short_contest(study: Study, replications: int) -> pd.DataFrame:
     """The four methods on a budget like the article's, each in its best form for that budget."""
-    methods: dict[str, Settings] = {}
-    for settings in as_tuned(for_short_runs()).values():
-        methods.setdefault(settings["method"], settings)
+    methods = best_of_each_method(for_short_runs())
     budget = max(1, study.evaluations // SHORT)
     return study.run(methods, replications=replications, evaluations=budget)
 

@@ -185,10 +185,13 @@ def for_short_runs() -> dict[str, Settings]:
     return {label(name, "short runs"): settings for name, settings in fixed.items()}
 
 
-def as_tuned(fixed: dict[str, Settings]) -> dict[str, Settings]:
-    """These entrants of the tuning with the settings that it found, the best first."""
-    ranked = sorted(fixed, key=lambda name: tuned()[name]["gap"])
-    return {name: fixed[name] | tuned()[name]["settings"] for name in ranked}
+def best_of_each_method(entrants: dict[str, Settings]) -> dict[str, Settings]:
+    """By method, the one of these entrants that did best in the tuning, with its settings."""
+    best: dict[str, Settings] = {}
+    for name in sorted(entrants, key=lambda name: tuned()[name]["gap"]):
+        settings = entrants[name] | tuned()[name]["settings"]
+        best.setdefault(settings.get("method", "gapso"), settings)
+    return best
 
 
 def best_form(method: str, local_search: bool | str, decoder: str | None = None) -> str:
