@@ -1,5 +1,6 @@
 """Problems that the tests share, and an optimum that needs no solver."""
 
+import ast
 import json
 import math
 import sys
@@ -7,6 +8,7 @@ import time
 from functools import cache
 from itertools import permutations
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -155,10 +157,20 @@ def defined(source):
     return cell["mine"]
 
 
-def tagged_cell(page, tag):
-    cells = json.loads((ROOT / "notebooks" / f"{page}.ipynb").read_bytes())["cells"]
-    (cell,) = [cell for cell in cells if tag in cell["metadata"].get("tags", [])]
-    return "".join(cell["source"])
+def names_of_page(page, tag):
+    """What a notebook's cells with this tag define, given the imports of its set-up."""
+    names = {}
+    for cell in json.loads((ROOT / "notebooks" / f"{page}.ipynb").read_bytes())["cells"]:
+        tags, source = cell["metadata"].get("tags", []), "".join(cell["source"])
+        if "setup" in tags:
+            code = ast.parse(source)
+            code.body = [
+                line for line in code.body if isinstance(line, ast.Import | ast.ImportFrom)
+            ]
+            exec(compile(code, page, "exec"), names)
+        elif tag in tags:
+            exec(source, names)
+    return SimpleNamespace(**names)
 
 
 def runs_with(**distances):

@@ -18,6 +18,7 @@ Meanings = dict[str, str]  # the user's label for each heading, which is folded
 NAMES = {"ready": "ready time", "due": "due time", "service": "service time"}
 NUMBERS = ("x", "y", "longitude", "latitude", "demand", *NAMES)
 CARRIED = "none"  # to the plan, and otherwise not read
+PER_ITEM = "if it is a time for one item, add a column 'service time' with that of the whole visit"
 MATRIX_UNIT = "Times"  # from "times=min"; no folded heading has a capital
 
 
@@ -179,13 +180,15 @@ def account_for(others: list[Column], given: set[str]) -> None:
     absent = [name for field, name in NAMES.items() if field not in given]
     if absent and (headings := [column.heading for column in others if _is_suspect(column)][:6]):
         choices = absent if "due" in given else ["time window", *absent]
-        options = [column_option(headings[0], choice) for choice in (*choices, CARRIED)]
         is_rate = "service" not in given and re.search(spellings.PER_LOAD, folded(headings[0]))
+        choices = [each for each in choices if not (is_rate and each == NAMES["service"])]
+        choices.append(CARRIED)
+        options = [column_option(headings[0], choice) for choice in choices]
         raise InputError(
             f"no column gives the {' or '.join(absent)}, and numbers or times stand unread under "
             f"{' and '.join(map(repr, headings))}; say what each means, as in "
             f"{' or '.join(options)} (in Python, columns={{{headings[0]!r}: {choices[0]!r}}})"
-            + ("; a service time must be that of a whole visit, not of one item" if is_rate else "")
+            + (f"; {PER_ITEM}" if is_rate else "")
         )
     if unread := [repr(column.heading) for column in others if column.label != CARRIED]:
         note(f"ignoring the columns {', '.join(unread)}, except in a plan")

@@ -27,14 +27,15 @@ def find_table(sheets: list[Sheet]) -> Table:
     rows = [(sheet, row) for sheet in sheets for row in sheet.head]
     if len(rows) < 2:
         raise InputError(NO_TABLE)
-    sheet, header = max(rows, key=lambda candidate: _likelihood(*candidate))
+    matrices = {id(sheet) for sheet in sheets if announced(sheet)}
+    sheet, header = max(rows, key=lambda each: _likelihood(each[1], id(each[0]) in matrices))
     return _cut(sheet, *_headings(sheet.head, sheet.head.index(header)))
 
 
-def _likelihood(sheet: Sheet, row: Row) -> tuple[bool, bool, int, int]:
+def _likelihood(row: Row, is_in_matrix: bool) -> tuple[bool, bool, int, int]:
     """A header names the demand and most fields. If we know no heading, it is the widest row."""
     fields = site_fields(row.cells)
-    return "demand" in fields, not announced(sheet), len(fields), row.indent() + len(row.filled())
+    return "demand" in fields, not is_in_matrix, len(fields), row.indent() + len(row.filled())
 
 
 def _headings(rows: list[Row], place: int) -> tuple[Row, range]:
@@ -112,7 +113,7 @@ def _cut(sheet: Sheet, header: Row, span: range) -> Table:
 
 def _edge(rows: list[Row]) -> int | None:
     """The empty column to whose right stand settings such as "capacity | 50"."""
-    for edge in range(rows[0].indent(), 100):
+    for edge in range(rows[0].indent(), min(100, max(len(row.cells) for row in rows))):
         pairs = ((row.cell(edge + 1), row.cell(edge + 2)) for row in rows)
         is_empty = all(row.cell(edge) is None for row in rows)
         if is_empty and any(meaning(name) in FLEET and is_number(value) for name, value in pairs):

@@ -1,6 +1,7 @@
 """A notebook's set-up: its parameters checked, its runs fetched and accounted for."""
 
 import ast
+import gc
 import random
 import warnings
 from dataclasses import replace
@@ -13,7 +14,7 @@ from IPython import get_ipython
 from gapso.bounds.column_generation import Bound
 from gapso.files.loading import load_all
 from gapso.problem.catalogue import class_of
-from gapso.problem.errors import InputError, counted, require_number, unknown
+from gapso.problem.errors import counted, require_number, unknown
 from gapso.problem.instance import Instance
 from gapso.problem.records import recognise
 from gapso.problem.solution import Solution
@@ -43,6 +44,8 @@ def start() -> None:
     mpl.rcParams.update(RC)
     shell: Any = get_ipython()
     if shell:
+        # A page keeps tens of thousands of runs, which the collector would keep going through.
+        gc.set_threshold(50_000)
         shell.register_magic_function(lambda line, cell: None, "cell", "solution")
         warnings.simplefilter("always", UnequalTermsWarning)
         warnings.showwarning = _show_warning
@@ -91,14 +94,6 @@ def _parameters_now() -> dict[str, str]:
     variables = getattr(get_ipython(), "user_ns", {})
     names = "instances", "replications", "evaluations", "seed"
     return {name: repr(variables[name]) for name in names if name in variables}
-
-
-def flag(name: str, value: object) -> bool:
-    """papermill passes `-p name false` as text, which Python would take for true."""
-    meanings = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
-    if str(value).lower() not in meanings:
-        raise InputError(f"{name} must be true or false, not {value!r}")
-    return meanings[str(value).lower()]
 
 
 def fewer(**replications: int) -> int:

@@ -138,14 +138,6 @@ def best_in_tuning() -> str:
     return min(unaided, key=lambda name: tuned()[name]["gap"])
 
 
-def retuned(chosen: Reading) -> dict[str, Settings]:
-    """The variants of one of the `RETUNED_READINGS` that are tuned by themselves."""
-    return {
-        variant: chosen.fixed | REMOVALS[variant] | tuned()[label(chosen.name, variant)]["settings"]
-        for variant in RETUNED
-    }
-
-
 def fixed_for_rival(method: str, local_search: bool | str) -> Settings:
     nothing_added = {} if local_search or method == "aco" else {"write_back": False}
     return {"method": method, "local_search": local_search} | nothing_added

@@ -17,7 +17,6 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from IPython.display import publish_display_data
 from matplotlib.figure import Figure
-from PIL import Image
 
 from gapso.files.export import to_csv
 from gapso.problem.errors import counted as counted
@@ -104,28 +103,14 @@ def standing(subject: str, outcomes: pd.Series) -> str:
 
 def figure(picture: Figure, number: str, caption: str, alt: str, *, folded: bool = False) -> None:
     """A numbered figure with its caption. `alt` describes it to a reader who cannot see it."""
-    _image(_png(picture), "png", number, caption, alt, folded)
-
-
-def animation(frames: Iterable[Figure], number: str, caption: str, alt: str) -> None:
-    """A GIF, which needs no script and no network. It rests on its last frame."""
-    images = [Image.open(io.BytesIO(_png(frame, dpi=100))).convert("RGB") for frame in frames]
-    buffer, durations = io.BytesIO(), [600] * (len(images) - 1) + [3000]
-    images[0].save(
-        buffer, "GIF", save_all=True, append_images=images[1:], duration=durations, loop=0
-    )
-    gif(buffer.getvalue(), number, caption, alt)
+    picture.savefig(png := io.BytesIO(), format="png")
+    plt.close(picture)
+    _image(png.getvalue(), "png", number, caption, alt, folded)
 
 
 def gif(content: bytes, number: str, caption: str, alt: str) -> None:
+    """A film, such as `gapso.film` writes, as a numbered figure."""
     _image(content, "gif", number, caption, alt)
-
-
-def _png(picture: Figure, **options: Any) -> bytes:
-    buffer = io.BytesIO()
-    picture.savefig(buffer, format="png", **options)
-    plt.close(picture)
-    return buffer.getvalue()
 
 
 def _image(

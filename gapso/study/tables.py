@@ -219,11 +219,6 @@ def mean_printed_gap(runs: pd.DataFrame) -> float:
     return float(printed_gaps()["gapso"].reindex(printed_for(runs).index).mean())
 
 
-def matches(best: pd.DataFrame, z_best: pd.Series) -> pd.Series:
-    """On how many instances each method is at least as short, to the last printed digit."""
-    return best.le(z_best.reindex(best.index) + LAST_DIGIT, axis=0).sum()
-
-
 def stated_seconds(runs: pd.DataFrame) -> pd.Series:
     """For each run, the time that the printed Table 4 gives its method on its class."""
     seconds = printed(4).stack().to_dict()

@@ -51,6 +51,18 @@ def test_what_the_cures_give():
     assert noted("Q = 50\n" + TABLE, columns={"q": "capacity"})[0].capacity == 50
 
 
+@pytest.mark.parametrize("heading", ["service time per pallet", "unloading (min/box)"])
+def test_no_cure_takes_the_time_of_one_item_for_that_of_the_visit(heading):
+    for table in (
+        with_columns(heading, "0", "4", "5"),
+        with_columns(f"ready,due,{heading}", "0,99,0", "0,99,4", "0,99,5"),
+    ):
+        message = refusal(noted, table)
+        assert (
+            "whole visit" in message and "=service" not in message and ": 'service" not in message
+        )
+
+
 @pytest.mark.parametrize(
     ("table", "cause"),
     [
@@ -58,7 +70,6 @@ def test_what_the_cures_give():
         (with_columns("time window", "0:00-23:59", "9:00-11:00", "1:00-3:00"), "am or pm"),
         (with_columns("time window", "", "22:00-23:00", "01:00-02:00"), "after midnight"),
         (with_columns("time window", "8:00-18:00", "14:00-16:00", "1:00-3:00"), "afternoon"),
-        (with_columns("service time per pallet", "0", "4", "5"), "whole visit"),
         (SITES.replace("x,y", "lon,lat").replace("3,4", "3,50°46'N"), "decimal degrees"),
         (workbook(SITES, Extra="name,service time\nMill,15\nQuay,10"), "may be about the sites"),
     ],

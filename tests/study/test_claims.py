@@ -5,16 +5,18 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import refusal, tagged_cell
+from helpers import names_of_page, refusal
 
 import gapso
 from gapso.methods.population import Diversity
 from gapso.methods.result import Improvement
-from gapso.study import claims, readings, tables
-from gapso.study.claims import BOTH_WAYS, HOLDS, OPEN, OPPOSITE, UNTESTED
+from gapso.study import readings, tables
 from gapso.study.experiments import INTEGER, Evidence, rival_label
 from gapso.study.readings import READINGS, VARIANTS, label
 
+claims = names_of_page("06_conclusions", "rules")
+HOLDS, OPPOSITE, BOTH_WAYS = claims.HOLDS, claims.OPPOSITE, claims.BOTH_WAYS
+OPEN, UNTESTED = claims.OPEN, claims.UNTESTED
 NAMES = list(tables.reference().index[:30:2])
 OTHERS = [label(name, variant) for name in READINGS for variant in (*VARIANTS[1:], INTEGER)]
 OTHERS += sorted({rival_label(name, rival) for name in READINGS for rival in readings.RIVALS})
@@ -101,12 +103,6 @@ def test_a_rival_has_the_decoder_that_did_better_in_the_tuning(borrowed, decoder
     assert "decoder" not in contest["aco"]
 
 
-def test_the_record_falls_only_to_checked_routes():
-    shorter = gapso.run("RC205", "memetic", replications=1).result[0].solution
-    assert claims.still_the_record(shorter) == OPPOSITE
-    assert claims.still_the_record(gapso.Solution(shorter.instance, shorter.routes[1:])) == OPEN
-
-
 @pytest.mark.parametrize("mate", ["best", "random"])
 @pytest.mark.parametrize("meaning", readings.MEANINGS)
 def test_the_expected_iterations_are_those_of_a_run(mate, meaning):
@@ -125,10 +121,10 @@ def test_times_from_two_machines_decide_nothing():
 
 
 def test_tuning_climbs_to_an_optimum_far_from_its_start():
-    exec(tagged_cell("E_tuning", "climb"), page := {})
+    page = names_of_page("E_tuning", "climb")
     ladders = {"a": SimpleNamespace(values=range(9)), "b": SimpleNamespace(values=("x", "y"))}
     gaps = {}
-    while candidate := page["next_candidate"](ladders, {"a": 6, "b": "x"}, gaps):
+    while candidate := page.next_candidate(ladders, {"a": 6, "b": "x"}, gaps):
         a, b = candidate.values()
         gaps[a, b] = abs(a - (3 if b == "x" else 1)) + 3 * (b == "x")  # so it takes a second round
     assert min(gaps, key=gaps.get) == (1, "y") and (8, "x") not in gaps
