@@ -76,13 +76,16 @@ def build(
     }
     # Pages with large grids share runs, so they take turns; the others can go beside them. Not so
     # where much is computed, since those pages then fill every core and their runs are timed.
-    lanes: dict[bool, Lane] = {}
+    in_turn: Lane = {}
+    lanes = [in_turn]
     for name, source in sorted(sources.items(), key=lambda page: page[0] != FIRST):
         parameters = PROFILES[profile] | SMALLER_STILL.get((profile, name), {}) | given
         chosen = {key: value for key, value in parameters.items() if key in declared[name]}
-        takes_turns = fresh or bool(overrides) or "scheduler" in declared[name]
-        lanes.setdefault(takes_turns, {})[source] = chosen
-    executed = execute_lanes(lanes.values(), chapters, folder, variables)
+        if fresh or overrides or "scheduler" in declared[name]:
+            in_turn[source] = chosen
+        else:
+            lanes.append({source: chosen})
+    executed = execute_lanes(lanes, chapters, folder, variables)
 
     repository, failed = find_repository(root), list(_failed_findings(executed))
     request = provenance.Build(profile, fresh, overrides, keep_runs)

@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import joblib
 import nbformat
 import papermill
 import zmq
@@ -71,9 +72,12 @@ def execute(source: Path, target: Path, parameters: dict[str, Any], folder: Path
 def execute_lanes(
     lanes: Iterable[Lane], chapters: Path, folder: Path, variables: dict[str, str]
 ) -> dict[str, Any]:
-    """The executed notebooks by name. Lanes run side by side, with these environment variables."""
+    """The executed notebooks by name. Lanes run two at a time, with these environment variables."""
     tasks = [partial(_in_turn, lane, chapters, folder, variables) for lane in lanes]
-    return {name: page for pages in as_finished(tasks) for name, page in pages.items()}
+    jobs = min(
+        2, joblib.cpu_count()
+    )  # more would all compile the same kernels, and fill the memory
+    return {name: page for pages in as_finished(tasks, jobs) for name, page in pages.items()}
 
 
 def _in_turn(lane: Lane, chapters: Path, folder: Path, variables: dict[str, str]) -> dict[str, Any]:

@@ -100,7 +100,7 @@ def plan(
     require_number("seed", seed, 0, whole=True)
     if notice := sources.edit_notice():
         raise InputError(notice)
-    problems = load_all(instances)
+    problems, patches = load_all(instances), sources.patches()
     namesakes: dict[str, list[Method]] = {}
     rows: dict[Instance, list[tuple[str, Run]]] = {instance: [] for instance in problems}
     for label, given in labelled(methods).items():
@@ -111,7 +111,7 @@ def plan(
         parameters = keys.stated(method, settings)
         parameters |= {} if aim == "distance" else {"objective": aim}
         functions = keys.hash_of_functions(method, parameters)
-        storable = functions is not None and not _is_patched(label, method)
+        storable = functions is not None and not _is_patched(label, method, patches)
         if method not in namesakes.setdefault(name_of(method), []):
             namesakes[name_of(method)].append(method)
         namesake = namesakes[name_of(method)].index(method)
@@ -127,10 +127,10 @@ def plan(
     return [row for instance in problems for row in rows[instance]]
 
 
-def _is_patched(label: str, method: Method) -> bool:
+def _is_patched(label: str, method: Method, patches: dict[str, str]) -> bool:
     """Whether a name that the method uses has another value than its file gives it."""
     files = stamps.hashes_of(method if isinstance(method, str) else "any method")
-    patched = [name for name, file in sources.patches().items() if file in files]
+    patched = [name for name, file in patches.items() if file in files]
     if patched:
         say(f"the runs of {label} are not stored, since {patched[0]} has been replaced")
     return bool(patched)
@@ -165,9 +165,12 @@ def compute(
 ) -> Generator[tuple[Run, Record], None, None]:
     """Each run with its record, as they finish."""
     if not scheduler:  # here and once, rather than in every worker at the same time
+        needs = {}
         for run in runs:
-            decoder = run.setting.parameters.get("decoder")
-            compile_kernels(run.method, decoder in ("split", "points"), run.objective)
+            with_split = run.setting.parameters.get("decoder") in ("split", "points")
+            needs[run.setting.name, with_split, id(run.objective)] = run, with_split
+        for run, with_split in needs.values():
+            compile_kernels(run.method, with_split, run.objective)
     # So the first runs show how long all will take, and a slow spell hits every method alike.
     runs = random.Random(0).sample(runs, len(runs))
     calls = [(partial(outcome_of, run.setting, run.seed), run.instance) for run in runs]
