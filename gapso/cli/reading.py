@@ -110,7 +110,9 @@ def _rounding_remarks(solution: Solution, cost: str | None, arguments: Namespace
     readings = [(name, 1) for name in solutions] + [
         (n, SCALES[n]) for n in solutions if n in SCALES
     ]
-    name, scale = min(readings, key=lambda r: abs(solutions[r[0]].distance - float(cost) / r[1]))
+    misses = {(n, k): round(abs(solutions[n].distance - float(cost) / k), 6) for n, k in readings}
+    # If two roundings give the same total, a cost without decimals points to whole legs.
+    name, scale = min(readings, key=lambda r: (misses[r], (r[0] == "round") == ("." in cost)))
     closest = solutions[name]
     stated = (
         cost if scale == 1 else f"{cost} ({float(cost) / scale:.10g} × {scale}, as PyVRP writes it)"

@@ -150,6 +150,7 @@ def test_check_sums_up_the_unserved(capsys):
         ("Route #1: 1 2\nCost 10.0", "none", 1, "--rounding dimacs makes it feasible at the file's own cost, 10.0"),
         ("Route #1: 1 2", "none", 1, "--rounding dimacs makes it feasible, at distance 10.00"),
         ("Route #1: 2 1\nCost 10.00", "none", 0, "The file states 10.00, which --rounding dimacs gives"),
+        ("Route #1: 2 1\nCost 10", "none", 0, "The file states 10, which --rounding round gives"),
         ("Route #1: 2 1\nTotal distance: 10.06", "dimacs", 0, "The file states 10.06, which --rounding none gives"),
         ("Route #1: 2 1\nCost 12", "none", 0, "The file states 12, which no rounding gives; --rounding none comes closest, at 10.06"),
         ("Route #1: 2 1\nCost: 100", "none", 0, "The file states 100 (10 × 10, as PyVRP writes it), which --rounding dimacs gives"),
