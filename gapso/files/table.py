@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from gapso.files import spellings
-from gapso.files.cells import identifier, read_degrees, read_number
+from gapso.files.cells import identifier, read_degrees, read_number, text_of
 from gapso.files.sites import Column, Sites, column_option
 from gapso.files.spellings import folded, unit_of
 from gapso.files.times import read_service, read_windows
@@ -87,7 +87,10 @@ def _depot(columns: dict[str, Column], ids: list[str], labels: list[str]) -> int
     if len(called) > 1:
         raise InputError(f"{origins[called[1]]}: several depots are not modelled")
     if not called and not numbered:
-        raise InputError(f"{origins[0]}: the first row has demand, so there is no depot; add one")
+        raise InputError(
+            f"{origins[0]}: the first row has demand {text_of(columns['demand'].cells[0])[:40]!r}, "
+            "so there is no depot; add one, or if this is it, write 0"
+        )
     return called[0] if called else numbered[min(numbered)]
 
 
