@@ -8,7 +8,7 @@ from gapso.files import spellings
 from gapso.files.cells import split_pair, text_of
 from gapso.files.layout import Table
 from gapso.files.sites import Column, column_option
-from gapso.files.spellings import NOT_MODELLED, PAIRS, folded, meaning
+from gapso.files.spellings import ABOUT_TIME, NOT_MODELLED, PAIRS, folded, meaning
 from gapso.files.times import split_window
 from gapso.files.units import shared_unit
 from gapso.problem.details import TIME_SYMBOLS
@@ -146,8 +146,10 @@ def _require_fields(fields: dict[str, Column], others: list[Column]) -> None:
     for field in NUMBERS:
         if field in ({"demand"} | halves) - {"ready"} - fields.keys():  # always ready, if absent
             name = NAMES.get(field, field)
-            headings = [column.heading for column in others if _is_suspect(column)] or ["HEADING"]
-            options = " or ".join(column_option(heading, name) for heading in headings[:6])
+            headings = [column.heading for column in others if _is_suspect(column)]
+            if field not in NAMES:
+                headings = [each for each in headings if not re.search(ABOUT_TIME, folded(each))]
+            options = " or ".join(column_option(each, name) for each in headings[:6] or ["HEADING"])
             raise InputError(f"no column gives the {name}; say which does: {options}")
 
 

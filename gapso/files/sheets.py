@@ -175,7 +175,7 @@ def _as_shown(cell: Any) -> Any:
     if type(cell.value) not in (int, float) or cell.value < 0:
         return cell.value
     pattern = re.sub(r'\[.*?\]|;.*|[\\"]', "", cell.number_format or "")
-    if unit := re.fullmatch(rf"[0#.,]+ ?({ANY_UNIT})\.?", pattern):
+    if unit := re.fullmatch(rf"[0#.,]+ ?(({ANY_UNIT})((/| per ).+)?)\.?", pattern):
         return f"{spelt_out(cell.value)} {unit[1]}"
     if pattern == "00.00":
         return f"{cell.value:05.2f}"

@@ -60,6 +60,7 @@ NOT_MODELLED = {
     "different kinds of vehicle": "skills?|vehicletype|allowedvehicles",
     "a second kind of load": "(demand|capacity)[2-9]",
     "limits on a route's length": "(vehicles?)?max(imum)?(route)?(duration|distance|length)"
+    "|max(imum)?(driving|working|shift)(time)?"
     "|(车辆)?最[大长](行驶|工作)(距离|里程|时间)",
     "heights": "z(coord|coordinate)?",
 }
@@ -85,12 +86,17 @@ NUMBER_OR_TIME = (
     rf"^\W*([^\W\d]+\W+)?\d[\W\d]*([^\W\d]+[\W\d]*)?$|{TIME_OF_DAY}|\d ?min|^pt\d"
     r"|^[ap]m$|\b(hours?|minutes|morning|(after)?noon|evening)\b|[上下]午"
 )
+VISIT = "stop|visit|customer|client|site|deliver|drop|[点站]"
 PER_LOAD = (
-    r"(/|\bper |每)(?! ?(stop|visit|customer|site|deliver|drop|min|sec|[hs]\b|hour|[点站分秒小时]))"
+    r"(/|\b(per|each|every)\b|(?<=min) an?\b|(?<=minutes) an?\b|每)"
+    rf"(?! ?({VISIT}|min|sec|[hs]\b|hour|[分秒小时]))"
 )
-_ABOUT_TIME = r"time(?!stamp)|window|slot|hours|minutes|\bmins?\b|duration|deadline|zeit|时[间长]"
+TIME_PER_LOAD = (
+    rf"(service times?|unloading|(?<![a-z])min(ute)?s?\b|服务时间|分钟)[\w ()]{{0,20}}?{PER_LOAD}"
+)
+ABOUT_TIME = r"time(?!stamp)|window|slot|hours|minutes|\bmins?\b|duration|deadline|zeit|时[间长]"
 HARMLESS = (  # headings of no bearing on the routes: an address, but not the "time at address"
-    rf"^(?!.*({_ABOUT_TIME})).*?(ad+ress|street|stra(ss|ß)e|\bhouse|post(al|.?code)|zip|plz|\bcity"
+    rf"^(?!.*({ABOUT_TIME})).*?(ad+ress|street|stra(ss|ß)e|\bhouse|post(al|.?code)|zip|plz|\bcity"
     "|town|phone|telefon|mobile|mail|contact|note|remark|comment|invoice|account|price|revenue"
     "|nummer|地址|电话|邮编|备注|created|changed|updated|exported|printed|since|order(ed|.?date)"
     r"|^(tel|fax|sku|order.?(no|id)?$)|(^|[\W_])(id|no|nr|number|code|ref|reference|name)\W*$)"

@@ -9,7 +9,7 @@ from gapso.files.columns import CARRIED, Meanings
 from gapso.files.sheets import Row, Sheet
 from gapso.files.sites import Sites, column_option
 from gapso.files.spellings import FLEET, NOT_MODELLED, PER_LOAD, folded, meaning, unit_of
-from gapso.files.units import UNIT, Speed, stated_unit
+from gapso.files.units import MEASURE, UNIT, Speed, stated_unit
 from gapso.problem.errors import InputError, at, note
 
 NAME = r"[^\W\d](?>\([^)]*\)|[^\d,;])*?(?:[\s:=;,]+|(?<=[)一-鿿]))"
@@ -21,6 +21,7 @@ STATEMENT = re.compile(rf"(?P<name>{NAME})(?P<value>{NUMBER})(?P<unit>{LAST_WORD
 def read_statements(rows: list[Row], sites: Sites, meanings: Meanings, mark: str | None) -> None:
     """Take what the rows state. The rest is a title, and must hold no number that may matter."""
     unread: list[tuple[str, str]] = []
+    titles = []
     pairs = {row.origin for row in rows if any(map(is_number, row.filled()[1:2]))}
     for origin, line in _as_lines(rows):
         rest = line
@@ -29,13 +30,16 @@ def read_statements(rows: list[Row], sites: Sites, meanings: Meanings, mark: str
                 rest = _take_statements(line, sites, meanings, mark)
             for part in re.sub(spellings.IN_TITLES, ";", rest).split(";"):
                 may_state = origin in pairs or rest != line or re.search(spellings.SETTING, part)
-                if may_state and re.search(spellings.NUMBER_OR_UNIT, part):
+                may_matter = may_state and re.search(spellings.NUMBER_OR_UNIT, part)
+                if may_matter or re.search(spellings.TIME_PER_LOAD, part):
                     unread.append((origin, part.strip(" :=,")))
         if re.search(r"(?<![a-z\d_-])\d", rest):  # but not R101
-            note(f"{origin} is taken for a title, in whole or in part ({line[:60]!r})")
+            titles.append(f"{origin} is taken for a title, in whole or in part ({line[:60]!r})")
     unread = [(origin, text) for origin, text in unread if meanings.get(_name(text)) != CARRIED]
     if unread:
         raise InputError(f"{unread[0][0]}: {_refusal([text for _, text in unread], sites)}")
+    for title in titles:
+        note(title)
 
 
 def _take_statements(line: str, sites: Sites, meanings: Meanings, mark: str | None) -> str:
@@ -63,7 +67,12 @@ def _refusal(texts: list[str], sites: Sites) -> str:
     cure = f"to go on without {'it' if len(names) == 1 else 'it and its like'}, give {options}"
     if meaning(names[0]) in NOT_MODELLED:
         return f"gapso does not model {meaning(names[0])}; {cure}"
+    if re.search(spellings.TIME_PER_LOAD, texts[0]):
+        return f"give the time that each whole visit takes, not {texts[0][:60]!r}; {cure}"
     absent = [field for field in FLEET if field not in sites.stated]
+    if re.search(spellings.ABOUT_TIME, names[0]):
+        is_visit = "service" not in sites.columns and re.search(spellings.VISIT, names[0])
+        absent = ["service time"] if is_visit else []
     if absent and re.fullmatch(rf"{NAME}[1-9]\d*", texts[0]):
         cure = f"if it is the {absent[0]}, give {column_option(names[0], absent[0])}; {cure}"
     return (
@@ -95,12 +104,16 @@ def _as_lines(rows: list[Row]) -> Iterator[tuple[str, str]]:
             headings, values = spellings.split_headings(row.text()[:500]), [*rows[0].text().split()]
         stated = [v for h, v in zip(headings, values, strict=False) if meaning(h) in FLEET]
         is_header = len(headings) == len(values) and not any(map(is_number, headings))
-        if is_header and stated and all(map(is_number, stated)):
+        if is_header and stated and all(map(_is_amount, stated)):
             names = [re.sub(spellings.COUNT, "vehicles", folded(heading)) for heading in headings]
             line = "; ".join(map("{} {}".format, names, map(spelt_out, values)))
             yield rows.pop(0).origin, folded(line)
         else:
             yield row.origin, folded(" ".join(map(spelt_out, row.filled())))[:500]
+
+
+def _is_amount(cell: object) -> bool:
+    return is_number(cell) or bool(MEASURE.fullmatch(spelt_out(cell)))
 
 
 def state(sites: Sites, label: str, cell: object, mark: str | None) -> None:

@@ -40,7 +40,9 @@ def make_sites(columns: dict[str, Column], mark: str | None) -> Sites:
 
 
 def _is_nothing(cell: object) -> bool:
-    return not re.sub(rf"(?<=0) ?({spellings.ANY_UNIT})$", "", folded(cell)).strip("0.,e+-—/")
+    return not re.sub(rf"^n/?a$|(?<=0) ?({spellings.ANY_UNIT})$", "", folded(cell)).strip(
+        "0.,e+-—/"
+    )
 
 
 def _texts(columns: dict[str, Column], field: str) -> list[str]:
@@ -57,7 +59,7 @@ def _names(columns: dict[str, Column]) -> tuple[list[str], list[str]]:
     seen: dict[str, str] = {}
     for origin, key in zip(origins, ids, strict=True):
         if not key:
-            raise InputError(f"{origin}: the id is missing")
+            raise InputError(f"{origin}: the {'id' if 'id' in columns else 'name'} is missing")
         if re.fullmatch(spellings.TOTALS, folded(key)):
             raise InputError(f"{origin}: {key!r} looks like a row of totals; remove it")
         if seen.setdefault(key, origin) is not origin:

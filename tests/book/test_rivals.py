@@ -26,7 +26,7 @@ def page():
     names, said = {}, []
     with pytest.MonkeyPatch.context() as patch, mpl.rc_context():
         patch.setattr(show, "FINDINGS", {})
-        patch.setattr(show, "_png", lambda figure: mpl.pyplot.close(figure) or b"")
+        patch.setattr(mpl.pyplot.Figure, "savefig", lambda *_, **__: None)
         patch.setattr(show, "publish_display_data", lambda data, _: said.extend(data.values()))
         for cell in nbformat.read(ROOT / "notebooks" / "I_rivals.ipynb", as_version=4).cells:
             if cell.source.startswith("## Exercises"):

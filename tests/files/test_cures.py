@@ -1,8 +1,10 @@
 """Ordinary files are read, doubtful ones are refused, and each cure works when it is pasted."""
 
+import io
 import re
 import shlex
 
+import openpyxl
 import pytest
 from helpers import refusal
 from samples import noted, saved, with_columns, workbook
@@ -13,6 +15,7 @@ from gapso.cli import main
 TABLE = "name,x,y,demand\nDepot,0,0,0\nMill,3,4,2\nQuay,6,8,3\n"
 SITES = "capacity,9\n" + TABLE
 ROADS = ",Depot,Mill,Quay\nDepot,0,9,14\nMill,11,0,8\nQuay,15,7,0\n"
+IN_KM = "km,0,1,2\n0,0,9,14\n1,11,0,8\n2,15,7,0\n"
 CLOCKED = with_columns("due", "18:00", "12:00", "12:00")
 HOURS = "speed,30\n" + with_columns("ready,due,service", ",,0", "8,10,15", "9,11,10")
 TONNES = TABLE.replace(",2\n", ",0.7\n").replace(",3\n", ",0.9\n")
@@ -61,6 +64,71 @@ def test_no_cure_takes_the_time_of_one_item_for_that_of_the_visit(heading):
         assert (
             "whole visit" in message and "=service" not in message and ": 'service" not in message
         )
+
+
+def formatted(content, cell, number_format):
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    book.worksheets[-1][cell].number_format = number_format
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+VISITS = with_columns("service time (min)", "0", "4", "5")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Service times are per pallet\n" + VISITS,
+        "Service time in minutes for each box\n" + VISITS,
+        "minutes per pallet,3\n" + SITES,
+        VISITS.replace("(min)", "(min a pallet)"),
+        VISITS.replace("(min)", "(min each)"),
+        with_columns("service time", "0", "4 min/pallet", "5 min/pallet"),
+        workbook(SITES, Settings="speed,1\nUnloading time per pallet (min),4"),
+        formatted(workbook(SITES, Settings="Service time,4"), "B1", '0" min/pallet"'),
+    ],
+    ids=range(8),
+)
+def test_a_time_per_item_is_refused_wherever_the_file_says_so(content):
+    message = refusal(noted, content)
+    assert "each whole visit" in message and "=vehicles" not in message
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Service times are in minutes per stop\n" + VISITS,
+        "Times in minutes and speeds in km/h\n" + VISITS,
+        VISITS.replace("(min)", "(min at each customer)"),
+        VISITS.replace("0,0,0,0", "0,0,n/a,N/A"),
+    ],
+    ids=range(4),
+)
+def test_a_time_for_each_visit_is_read(content):
+    assert noted(content)[0].service.tolist() == [0, 4, 5]
+
+
+@pytest.mark.parametrize(
+    ("content", "cell"),
+    [
+        (workbook(CLOCKED, Settings="speed,5"), "B1"),
+        (workbook(CLOCKED, Settings="speed,vehicles\n5,2"), "A2"),
+        (workbook(with_columns("due,speed", "18:00,5", "12:00,", "12:00,")), "E3"),
+    ],
+    ids=["beside its name", "under its name", "in a column"],
+)
+def test_a_speed_has_the_unit_of_its_format(content, cell):
+    instance, _ = noted(formatted(content, cell, '0" m/s"'), distances=saved(IN_KM, "km.csv"))
+    assert instance.travel_time[0, 1] == pytest.approx(30)
+
+
+def test_a_cure_suits_what_the_name_speaks_of():
+    assert '(min)=service time"' in refusal(noted, "Time per stop (min),10\n" + SITES)
+    assert "limits on a route's length" in refusal(noted, "Max driving hours,4\n" + SITES)
+    assert "if it is" not in refusal(noted, "Lunch break (min),30\n" + SITES)
+    table = with_columns("time per box (min)", "0", "4", "5").replace("demand", "boxes")
+    assert refusal(noted, table).endswith('--column "boxes=demand"')
 
 
 @pytest.mark.parametrize(

@@ -65,7 +65,19 @@ def test_each_rule_can_come_out_each_way(claim, mixed):
 def test_too_few_instances_decide_no_comparison():
     runs = made_up(lambda name, row: 1, NAMES[:3])
     outcomes = claims.judge(Evidence(runs, runs, runs))
-    assert (outcomes.drop("matches") == UNTESTED).all(axis=None)
+    assert (outcomes == UNTESTED).all(axis=None)
+
+
+def test_no_level_is_judged_on_instances_that_the_article_lacks():
+    runs = made_up(lambda name, row: 1).assign(group="other")
+    for claim in ("quality", "matches", "time"):
+        assert set(claims.CLAIMS[claim].rule(Evidence(runs, runs, runs))) == {claims.UNREPORTED}
+
+
+def test_a_claim_against_the_control_needs_no_long_runs():
+    runs = made_up(lambda name, row: 1)
+    evidence = Evidence(runs, runs[~runs.method.str.endswith(readings.RANDOM)], runs)
+    assert set(claims.shorter_than(evidence, readings.RANDOM)) == {HOLDS}
 
 
 def test_a_longer_run_can_rescue_a_level_or_contradict_a_comparison():

@@ -234,3 +234,9 @@ def test_a_table_may_be_empty():
 )
 def test_a_half_is_rounded_as_the_article_does(number, shown):
     assert rounded(number, 2) == shown
+
+
+def test_prose_has_minus_signs_but_none_in_code_or_before_a_zero(monkeypatch):
+    monkeypatch.setattr(show, "_publish", said := Mock())
+    show.text("From -2.7 (-1) to -0.0 points with 2-opt and `-p seed -1`.")
+    assert said.call_args.args[1] == "From −2.7 (−1) to 0.0 points with 2-opt and `-p seed -1`."
