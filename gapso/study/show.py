@@ -63,7 +63,7 @@ def finding(
 def _prose(markdown: str) -> str:
     prose = inspect.cleandoc(markdown)
     prose = re.sub(r"(?<![\w.])-(?=0(\.0+)? )", "", prose)  # a gap that rounds to zero from below
-    prose = re.sub(r"(`[^`]*`)|(?<=[ (])-(?=\d)", lambda found: found[1] or "−", prose)
+    prose = re.sub(r"(`[^`]*`)|(?<=[\s(])-(?=\d)", lambda found: found[1] or "−", prose)
     return re.sub(r"(?<=\d) %", "\N{NO-BREAK SPACE}%", prose)
 
 
