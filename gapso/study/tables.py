@@ -91,7 +91,10 @@ def with_known(table_2: pd.DataFrame) -> pd.DataFrame:
 
 
 def with_records(table_2: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
-    """After the best-known solutions under the runs' objective, or else the best of these runs."""
+    """Table 2, with a first column of the best-known solutions under the runs' objective.
+
+    Where none is known, the best of these runs stands in.
+    """
     objective, runs = objective_of(runs), with_gaps(runs)
     if objective == "vehicles":
         best = runs.assign(cost=costs(runs)).sort_values("cost").drop_duplicates("instance")
@@ -134,9 +137,10 @@ def above_known(table_2: pd.DataFrame) -> pd.DataFrame:
 
 
 def marks(table_2: pd.DataFrame, method: str | None = None) -> pd.DataFrame:
-    """The two kinds of type that section 5.3.1 describes: a new best, and a best known missed.
+    """For `marked=` of `show.table`: bold for a new best, bold italic for a best known missed.
 
-    They are for one method: by default `gapso`, or else the first.
+    These are the marks of section 5.3.1 of the article. They are for one method: by default
+    `gapso`, or else the first.
     """
     sides = above_known(table_2)
     method = method or ("gapso" if "gapso" in sides else sides.columns[0])
