@@ -84,7 +84,7 @@ def build(
         if fresh or overrides or "scheduler" in declared[name]:
             in_turn[source] = chosen
         else:
-            lanes.append({source: chosen})
+            lanes.insert(1, {source: chosen})  # the late pages are slow, so they start first
     executed = execute_lanes(lanes, chapters, folder, variables)
 
     repository, failed = find_repository(root), list(_failed_findings(executed))
