@@ -74,9 +74,8 @@ def execute_lanes(
 ) -> dict[str, Any]:
     """The executed notebooks by name. Lanes run two at a time, with these environment variables."""
     tasks = [partial(_in_turn, lane, chapters, folder, variables) for lane in lanes]
-    jobs = min(
-        2, joblib.cpu_count()
-    )  # more would all compile the same kernels, and fill the memory
+    # More would all compile the same kernels, and fill the memory.
+    jobs = min(2, joblib.cpu_count())
     return {name: page for pages in as_finished(tasks, jobs) for name, page in pages.items()}
 
 

@@ -114,11 +114,8 @@ def _matrices_in(sheets: list[Sheet], sites: Sites) -> dict[str, Matrix]:
 def _heads_sites(row: Row) -> bool:
     """Two headings are enough where one says whose service time the other is."""
     named = set(map(meaning, row.filled()[:100]))
-    return bool(spellings.site_fields(row.cells)) or {"service"} < named <= {
-        "service",
-        "id",
-        "name",
-    }
+    lists_services = {"service"} < named <= {"service", "id", "name"}
+    return lists_services or bool(spellings.site_fields(row.cells))
 
 
 def _read_other(sheet: Sheet, sites: Sites, meanings: Meanings, mark: str | None) -> None:

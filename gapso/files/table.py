@@ -40,9 +40,8 @@ def make_sites(columns: dict[str, Column], mark: str | None) -> Sites:
 
 
 def _is_nothing(cell: object) -> bool:
-    return not re.sub(rf"^n/?a$|(?<=0) ?({spellings.ANY_UNIT})$", "", folded(cell)).strip(
-        "0.,e+-—/"
-    )
+    bare = re.sub(rf"(?<=0) ?({spellings.ANY_UNIT})$", "", folded(cell))
+    return bare in ("n/a", "na") or not bare.strip("0.,e+-—/")
 
 
 def _texts(columns: dict[str, Column], field: str) -> list[str]:

@@ -108,7 +108,7 @@ def test_the_optimum(name, options, optimum):
         ("gps_sites.csv", {"distances": "osrm_swapped.json"}, "far from the sites"),
         ("gps_sites.csv", {"distances": "osrm_error.json"}, "Too many table coordinates"),
         ("two-sites.csv", {"capacity": 5, "times": "diagonal.csv"}, "the diagonal must be 0"),
-        ("no-depot.txt", {"capacity": 5}, "so there is no depot; add one"),
+        ("no-depot.txt", {"capacity": 5}, "the first row has demand '1.00', so there is no depot"),
     ],
 )
 def test_the_cause_is_named(name, options, cause):

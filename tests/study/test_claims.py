@@ -115,6 +115,12 @@ def test_a_rival_has_the_decoder_that_did_better_in_the_tuning(borrowed, decoder
     assert "decoder" not in contest["aco"]
 
 
+def test_the_record_falls_only_to_checked_routes():
+    shorter = gapso.run("RC205", "memetic", replications=1).result[0].solution
+    assert claims.still_the_record(shorter) == OPPOSITE
+    assert claims.still_the_record(gapso.Solution(shorter.instance, shorter.routes[1:])) == OPEN
+
+
 @pytest.mark.parametrize("mate", ["best", "random"])
 @pytest.mark.parametrize("meaning", readings.MEANINGS)
 def test_the_expected_iterations_are_those_of_a_run(mate, meaning):
