@@ -11,7 +11,7 @@ from itertools import chain, islice, product
 from typing import Any, NamedTuple
 
 from gapso.files.cells import spelt_out, text_of
-from gapso.files.spellings import ANY_UNIT, SOURCE, folded, site_fields, split_headings
+from gapso.files.spellings import ANY_UNIT, PER_LOAD, SOURCE, folded, site_fields, split_headings
 from gapso.files.text import LARGEST_FILE, require_short
 from gapso.problem.errors import InputError, note
 
@@ -175,7 +175,7 @@ def _as_shown(cell: Any) -> Any:
     if type(cell.value) not in (int, float) or cell.value < 0:
         return cell.value
     pattern = re.sub(r'\[.*?\]|;.*|[\\"]', "", cell.number_format or "")
-    if unit := re.fullmatch(rf"[0#.,]+ ?(({ANY_UNIT})((/| per ).+)?)\.?", pattern):
+    if unit := re.fullmatch(rf"[0#.,]+ ?(({ANY_UNIT})((/| per | ?{PER_LOAD}).*)?)\.?", pattern):
         return f"{spelt_out(cell.value)} {unit[1]}"
     if pattern == "00.00":
         return f"{cell.value:05.2f}"

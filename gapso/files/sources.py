@@ -125,7 +125,8 @@ def _read_other(sheet: Sheet, sites: Sites, meanings: Meanings, mark: str | None
     fields = {meaning(meanings.get(name, name)) for name in names}
     numeric_rows = sum(bool(re.search(rf"\d|{NUMBER_OR_TIME}", row.text()[:500])) for row in rows)
     lists_sites = any(map(_heads_sites, rows))
-    if fields & {*FLEET, "service"} and not lists_sites:
+    is_per_item = any(re.search(spellings.TIME_PER_LOAD, folded(row.text()[:500])) for row in rows)
+    if (fields & {*FLEET, "service"} or is_per_item) and not lists_sites:
         read_statements(rows, sites, meanings, mark)
     elif lists_sites or numeric_rows >= min(len(sites.ids) - 1, HEAD / 2):
         raise InputError(

@@ -87,8 +87,10 @@ VISITS = with_columns("service time (min)", "0", "4", "5")
         with_columns("service time", "0", "4 min/pallet", "5 min/pallet"),
         workbook(SITES, Settings="speed,1\nUnloading time per pallet (min),4"),
         formatted(workbook(SITES, Settings="Service time,4"), "B1", '0" min/pallet"'),
+        formatted(workbook(SITES, Settings="Service time,4"), "B1", '0" min each"'),
+        workbook(VISITS, Notes="Service times are per pallet"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_a_time_per_item_is_refused_wherever_the_file_says_so(content):
     message = refusal(noted, content)
