@@ -18,7 +18,6 @@ Meanings = dict[str, str]  # the user's label for each heading, which is folded
 NAMES = {"ready": "ready time", "due": "due time", "service": "service time"}
 NUMBERS = ("x", "y", "longitude", "latitude", "demand", *NAMES)
 CARRIED = "none"  # to the plan, and otherwise not read
-PER_ITEM = "if it is a time for one item, add a column 'service time' with that of the whole visit"
 MATRIX_UNIT = "Times"  # from "times=min"; no folded heading has a capital
 
 
@@ -48,6 +47,8 @@ def read_columns(
     others = [column for column in unread if column.label or any(map(text_of, column.cells))]
     with at(table.header.origin):
         _require_fields(fields, others)
+        for column in [*others, *(fields[field] for field in fields.keys() & {"service"})]:
+            _require_whole_visits(column, "service" in fields)
     return fields, others
 
 
@@ -153,6 +154,21 @@ def _require_fields(fields: dict[str, Column], others: list[Column]) -> None:
             raise InputError(f"no column gives the {name}; say which does: {options}")
 
 
+def _require_whole_visits(column: Column, has_service: bool) -> None:
+    """Refuse a time per item. Beside a service time, a bare "per pallet" may be its basis."""
+    label, pattern = folded(column.label), spellings.TIME_PER_LOAD
+    if meaning(label) == "service":
+        pattern = spellings.PER_LOAD
+    elif has_service and not re.search(spellings.PRICE, label):
+        pattern += rf"|^\(?{spellings.PER_LOAD} ?\w+\)?$"
+    for text in dict.fromkeys([label, *(folded(cell)[:100] for cell in column.cells)]):
+        if label != CARRIED and re.search(pattern, text):
+            raise InputError(
+                f"give the time that each whole visit takes, not {text[:60]!r}; to go on without "
+                f"that column, give {column_option(column.heading, CARRIED)}"
+            )
+
+
 def _is_suspect(column: Column) -> bool:
     """Whether it has numbers or times, under a heading that says nothing to us."""
     if column.label == CARRIED or meaning(column.label) or _days(column):
@@ -182,15 +198,11 @@ def account_for(others: list[Column], given: set[str]) -> None:
     absent = [name for field, name in NAMES.items() if field not in given]
     if absent and (headings := [column.heading for column in others if _is_suspect(column)][:6]):
         choices = absent if "due" in given else ["time window", *absent]
-        is_rate = "service" not in given and re.search(spellings.PER_LOAD, folded(headings[0]))
-        choices = [each for each in choices if not (is_rate and each == NAMES["service"])]
-        choices.append(CARRIED)
-        options = [column_option(headings[0], choice) for choice in choices]
+        options = [column_option(headings[0], choice) for choice in (*choices, CARRIED)]
         raise InputError(
             f"no column gives the {' or '.join(absent)}, and numbers or times stand unread under "
             f"{' and '.join(map(repr, headings))}; say what each means, as in "
             f"{' or '.join(options)} (in Python, columns={{{headings[0]!r}: {choices[0]!r}}})"
-            + (f"; {PER_ITEM}" if is_rate else "")
         )
     if unread := [repr(column.heading) for column in others if column.label != CARRIED]:
         note(f"ignoring the columns {', '.join(unread)}, except in a plan")

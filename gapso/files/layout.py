@@ -60,7 +60,7 @@ def _headings(rows: list[Row], place: int) -> tuple[Row, range]:
 
 def _continues(row: Row) -> bool:
     """Whether a row under a header holds units, or the halves of a merged heading."""
-    unit = rf"[(\[]?({ANY_UNIT}|hh:mm|°|-)[)\]]?"
+    unit = rf"[(\[]?({ANY_UNIT}|({ANY_UNIT})? ?(/|per )\w+|hh:mm|°|-)[)\]]?"
     return all(meaning(cell) or re.fullmatch(unit, folded(cell)) for cell in row.filled())
 
 

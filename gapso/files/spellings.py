@@ -89,11 +89,13 @@ NUMBER_OR_TIME = (
 VISIT = "stop|visit|customer|client|site|deliver|drop|[点站]"
 PER_LOAD = (
     r"(/|\b(per|each|every)\b|(?<=min) an?\b|(?<=minutes) an?\b|每)"
-    rf"(?! ?({VISIT}|min|sec|[hs]\b|hour|[分秒小时]))"
+    rf"(?! ?({VISIT}|min|max|sec|[ahs]\b|hour|day|week|way|time|[分秒小时天]))"
 )
 TIME_PER_LOAD = (
-    rf"(service times?|unloading|(?<![a-z])min(ute)?s?\b|服务时间|分钟)[\w ()]{{0,20}}?{PER_LOAD}"
+    r"(service times?|loading|handling|time(?= per)|(?<![a-z])(min(ute)?|sec(ond)?)s?\b"
+    rf"|服务时间|分钟)[\w ()]{{0,20}}?{PER_LOAD}"
 )
+PRICE = "price|cost|tariff|charge|fee|billing"
 ABOUT_TIME = r"time(?!stamp)|window|slot|hours|minutes|\bmins?\b|duration|deadline|zeit|时[间长]"
 HARMLESS = (  # headings of no bearing on the routes: an address, but not the "time at address"
     rf"^(?!.*({ABOUT_TIME})).*?(ad+ress|street|stra(ss|ß)e|\bhouse|post(al|.?code)|zip|plz|\bcity"

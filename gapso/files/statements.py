@@ -48,9 +48,8 @@ def _take_statements(line: str, sites: Sites, meanings: Meanings, mark: str | No
     for match in STATEMENT.finditer(line):
         name, after = match["name"].rstrip(" :=;,为"), line[match.end() :]
         label = meanings.get(name, name)
-        if (field := meaning(label)) in fields:
-            if field == "service" and re.search(PER_LOAD, match["unit"] + after[:20]):
-                raise InputError(f"give the time that each whole visit takes, not {line[:60]!r}")
+        is_per_item = meaning(label) == "service" and re.search(PER_LOAD, match[0] + after[:20])
+        if meaning(label) in fields and not is_per_item:
             state(sites, f"{label} ({match['unit'].strip(' ()')})", match["value"], mark)
             rest = rest.replace(match[0], ";", 1)
     return rest

@@ -8,15 +8,7 @@ import numpy as np
 
 from gapso.files.cells import numeral_of, read_date, read_number, split_pair, text_of
 from gapso.files.sites import Column, Sites
-from gapso.files.spellings import (
-    ALWAYS,
-    PER_LOAD,
-    TIME_OF_DAY,
-    TIME_PER_LOAD,
-    UNITS,
-    folded,
-    unit_of,
-)
+from gapso.files.spellings import ALWAYS, TIME_OF_DAY, UNITS, folded, unit_of
 from gapso.files.units import DAY, HOUR, MINUTE, SECOND, conversion, size_of, stated_unit
 from gapso.problem.details import TIME_SYMBOLS
 from gapso.problem.errors import InputError, note
@@ -201,9 +193,6 @@ def unit_of_clocks(label: str, cells: list[object], usual: float, cure: str) -> 
 def read_service(sites: Sites, mark: str | None) -> None:
     """Set the service times of `sites`, in the unit of their own column."""
     column = sites.columns["service"]
-    in_a_cell = any(re.search(TIME_PER_LOAD, folded(cell)[:100]) for cell in column.cells)
-    if in_a_cell or re.search(PER_LOAD, folded(column.label)):
-        raise InputError(f"{column.heading!r}: give the time that each whole visit takes")
     heading_unit = stated_unit(column.label, "time")
     cure = f"give {column.cure('mm:ss')} or {column.cure('hh:mm')}"
     cell_unit = unit_of_clocks(column.label, column.cells, HOUR, cure)

@@ -11,7 +11,9 @@ SECOND, MINUTE, HOUR, DAY = 1 / 60, 1.0, 60.0, 1440.0
 METRE = 0.001
 Unit = float | str | None  # its size; its name, if we do not know it; None, if none is stated
 UNIT = rf"(?:(?:[ /(每]|per)*(?:{ANY_UNIT})(?![a-z])\)?)*"  # after a number
-MEASURE = re.compile(rf"(?P<number>-?\d[\d.,]*) ?(?P<unit>{ANY_UNIT}|km/h|m/s)?", re.I)
+MEASURE = re.compile(
+    rf"(?P<number>-?\d[\d.,]*) ?(?P<unit>({ANY_UNIT})((/| per )({ANY_UNIT}))?)?", re.I
+)
 SYMBOL = r"(?!l$)[a-z](_?i)?|\W*"  # as in "demand (q)"; l is a litre
 
 

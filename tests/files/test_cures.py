@@ -31,6 +31,8 @@ DOUBTFUL = {
     "two days": with_columns("Delivery date", "", "2026-05-04", "2026-05-05"),
     "one name twice": SITES.replace("Quay", "Mill"),
     "two unknown settings": workbook(SITES, Data="speed,1\nCost per km,0.45\nWage in $,80"),
+    "a basis beside the visits": with_columns("service,basis", "0,", "4,per box", "5,per box"),
+    "one time per item": "service time,4 min/box\n" + SITES,
     "a dash in front": "- only 1 van\n" + SITES,
     "quotation marks": 'The "big" van takes 2.5\n' + SITES,
 }
@@ -89,8 +91,14 @@ VISITS = with_columns("service time (min)", "0", "4", "5")
         formatted(workbook(SITES, Settings="Service time,4"), "B1", '0" min/pallet"'),
         formatted(workbook(SITES, Settings="Service time,4"), "B1", '0" min each"'),
         workbook(VISITS, Notes="Service times are per pallet"),
+        "service time (min per box),4\n" + SITES,
+        with_columns("service time (min),basis", "0,", "4,per stop", "5,per pallet"),
+        with_columns("service time (min),unit", "0,", "4,min/box", "5,min/box"),
+        with_columns("ready,due,service,extra min per pallet", "0,99,0,0", *["0,99,4,2"] * 2),
+        with_columns("Notes", "", "allow 5 min per pallet", ""),
+        VISITS.replace("(min)", "(min)\n,,,per pallet"),
     ],
-    ids=range(10),
+    ids=range(16),
 )
 def test_a_time_per_item_is_refused_wherever_the_file_says_so(content):
     message = refusal(noted, content)
@@ -104,8 +112,12 @@ def test_a_time_per_item_is_refused_wherever_the_file_says_so(content):
         "Times in minutes and speeds in km/h\n" + VISITS,
         VISITS.replace("(min)", "(min at each customer)"),
         VISITS.replace("0,0,0,0", "0,0,n/a,N/A"),
+        VISITS.replace("(min)", "(min)\n,,,per stop"),
+        with_columns("service time (min),basis", "0,", "4,per stop", "5,per visit"),
+        with_columns("service time (min),price basis,unit", "0,,", "4,per box,each", "5,,"),
+        with_columns("service time (min),Notes", "0,", "4,ferry: 20 min each way", "5,c/o Mill"),
     ],
-    ids=range(4),
+    ids=range(8),
 )
 def test_a_time_for_each_visit_is_read(content):
     assert noted(content)[0].service.tolist() == [0, 4, 5]
@@ -120,9 +132,12 @@ def test_a_time_for_each_visit_is_read(content):
     ],
     ids=["beside its name", "under its name", "in a column"],
 )
-def test_a_speed_has_the_unit_of_its_format(content, cell):
-    instance, _ = noted(formatted(content, cell, '0" m/s"'), distances=saved(IN_KM, "km.csv"))
-    assert instance.travel_time[0, 1] == pytest.approx(30)
+@pytest.mark.parametrize(
+    ("unit", "minutes"), [("m/s", 30), ("mi/h", 108 / 1.609344), ("km per min", 1.8)]
+)
+def test_a_speed_has_the_unit_of_its_format(content, cell, unit, minutes):
+    instance, _ = noted(formatted(content, cell, f'0" {unit}"'), distances=saved(IN_KM, "km.csv"))
+    assert instance.travel_time[0, 1] == pytest.approx(minutes)
 
 
 def test_a_cure_suits_what_the_name_speaks_of():
