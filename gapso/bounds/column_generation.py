@@ -64,6 +64,10 @@ def bound(instance: Instance, *, seconds: float = 60.0) -> Bound:
         instance: The problem.
         seconds: The time limit. A bound that it cuts short is weaker, but still valid.
     """
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"bound needs an instance: use bound(load(…)), not {type(instance).__name__}"
+        )
     require_number("seconds", seconds, 1e-3)
     instance.require_hard_windows("the lower bound")
     toy = toy_instance()  # compile before the clock starts

@@ -186,7 +186,8 @@ def unit_in(heading: str) -> str:
 
 def meaning(heading: object) -> str | None:
     """The key in FIELDS or NOT_MODELLED that a heading stands for."""
-    return _meaning(heading[:200]) if isinstance(heading, str) else None
+    is_words = isinstance(heading, str) and heading.strip("0123456789.,- ")  # most cells are not
+    return _meaning(str(heading)[:200]) if is_words else None
 
 
 @lru_cache(maxsize=4096)

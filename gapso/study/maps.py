@@ -8,6 +8,7 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+import scipy
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -160,10 +161,8 @@ def matched_colours(
 
     A route that has no counterpart gets the colour that is used least.
     """
-    from scipy.optimize import linear_sum_assignment  # only now, since it is slow to import
-
     shared = shared_customers(routes, other_routes)
-    pairs = zip(*linear_sum_assignment(shared, maximize=True), strict=True)
+    pairs = zip(*scipy.optimize.linear_sum_assignment(shared, maximize=True), strict=True)
     colours = {number: other_colours[other] for number, other in pairs if shared[number, other]}
     for number in range(len(routes)):
         colours.setdefault(number, min(ROUTE_COLOURS, key=list(colours.values()).count))

@@ -5,13 +5,12 @@ import gc
 import random
 import warnings
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
 import pandas as pd
 from IPython import get_ipython
 
-from gapso.bounds.column_generation import Bound
 from gapso.files.loading import load_all
 from gapso.problem.catalogue import class_of
 from gapso.problem.errors import counted, require_number, unknown
@@ -25,11 +24,14 @@ from gapso.runs.lookup import keeps_runs
 from gapso.runs.run import Run, same_outcome
 from gapso.runs.store import WorkingStore, default_folder, published_store
 from gapso.solving import solve
-from gapso.study import bounds, show
+from gapso.study import show
 from gapso.study.ledger import in_a_build, note, replays_of, sources_of
 from gapso.study.statistics import objectives, with_gaps
 from gapso.study.style import RC
 from gapso.study.terms import UnequalTermsWarning
+
+if TYPE_CHECKING:
+    from gapso.bounds.column_generation import Bound
 
 REPLAYS = 3  # on a page, one for each grid, to notice a library that computes otherwise
 SOLOMONS_FLEET = 25  # with fewer vehicles, an instance is not the article's
@@ -227,8 +229,10 @@ class Study:
         )
         return best.distance
 
-    def bounds(self, instances: list[Instance], seconds: float) -> dict[str, Bound]:
+    def bounds(self, instances: list[Instance], seconds: float) -> "dict[str, Bound]":
         """`gapso.bound` for each instance, on the local workers, or from its published prices."""
+        from gapso.study import bounds  # only now, since its solver is slow to import
+
         known = bounds.published_prices() if self._published else {}
         return bounds.bounds(instances, seconds, known, self._workers[0])
 

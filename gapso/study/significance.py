@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy  # whose parts load when first used; `stats` takes half a second
 
 MOST_COUNTED = 1000  # differences. With more, counting is slow and the normal curve as good
 
@@ -18,12 +18,12 @@ def signed_rank_p(differences: Sequence[float] | pd.Series | np.ndarray) -> floa
     given = np.asarray(differences, float)
     decided = given[given != 0]
     if len(decided) > MOST_COUNTED:
-        return float(stats.wilcoxon(decided).pvalue)
-    ranks = (2 * stats.rankdata(abs(decided))).astype(int)  # doubled, since ties share halves
-    smaller_sum = min(ranks[decided > 0].sum(), ranks[decided < 0].sum())
+        return float(scipy.stats.wilcoxon(decided).pvalue)
+    ranks = 2 * pd.Series(abs(decided)).rank().to_numpy()  # doubled, since ties share halves
+    smaller_sum = int(min(ranks[decided > 0].sum(), ranks[decided < 0].sum()))
     chances = np.zeros(smaller_sum + 1)  # of each sum up to that one
     chances[0] = 1
-    for rank in ranks:
+    for rank in ranks.astype(int):
         chances[rank:] += chances[:-rank].copy()
         chances /= 2
     return min(1.0, 2 * float(chances.sum()))
@@ -44,5 +44,5 @@ def interval(values: pd.Series) -> tuple[float, float]:
     """
     if len(values) < 2 or not np.isfinite(values).all():
         return np.nan, np.nan
-    margin = stats.t.ppf(0.975, len(values) - 1) * values.sem()
+    margin = scipy.special.stdtrit(len(values) - 1, 0.975) * values.sem()  # the quantile of t
     return float(values.mean() - margin), float(values.mean() + margin)

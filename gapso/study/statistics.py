@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from gapso.methods.checks import name_of
 from gapso.problem.errors import InputError, require_choice
@@ -195,7 +194,7 @@ def _test(difference: pd.Series, more_failures: pd.Series) -> dict[str, float]:
         more_failures != 0, beyond_all * (np.sign(more_failures) + more_failures)
     )
     decided = worse_by[worse_by != 0]
-    ranks = stats.rankdata(decided.abs())
+    ranks = decided.abs().rank()
     sizes = difference.mask(more_failures > 0, np.inf).mask(more_failures < 0, -np.inf)
     low, high = interval(sizes)
     is_mixed = more_failures.max() > 0 > more_failures.min()

@@ -3,7 +3,7 @@ import math
 
 import numpy as np
 import pytest
-from helpers import brute_force, random_instance, rectangle
+from helpers import brute_force, random_instance, rectangle, refusal
 
 import gapso
 from gapso.bounds import column_generation as bound_module
@@ -75,3 +75,7 @@ def test_the_bound_allows_what_the_check_allows():
 def test_a_fleet_that_cannot_keep_the_windows_is_proved_too_small():
     instance = rectangle(ready=[0] * 4, due=[30, 3, 5, 4], vehicles=2)
     assert gapso.bound(instance).lower_bound == math.inf
+
+
+def test_a_name_is_no_instance():
+    assert "bound(load(…))" in refusal(gapso.bound, "R101")

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import linear_sum_assignment
+import scipy
 
 from gapso.files.solution_file import write_solution
 from gapso.problem.instance import Instance
@@ -55,7 +55,7 @@ def numbered_alike(solutions: Iterable[Solution]) -> list[Solution]:
             shared = shared_customers(earlier.routes, solution.routes)
             same = (shared == sizes) & (shared == shared.sum(axis=1, keepdims=True))  # both ways
             likeness[: earlier.vehicles] += shared + SAME_ROUTE * same
-        _, order = linear_sum_assignment(likeness, maximize=True)
+        _, order = scipy.optimize.linear_sum_assignment(likeness, maximize=True)
         renumbered[place] = Solution(solution.instance, [solution.routes[i] for i in order])
     return [renumbered[place] for place in sorted(renumbered)]
 
