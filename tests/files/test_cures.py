@@ -183,7 +183,7 @@ def test_a_doubt_that_only_the_file_can_settle(table, cause):
         re.sub(r"(?m)(,\d,\d)$", r"\1 kg", SITES),
         workbook(SITES, **{"Opening times": "Closed on Sundays"}),
     ],
-    ids=lambda content: ascii(content[:12]),
+    ids=lambda content: ascii(content[:10]),  # a workbook's next bytes are the time
 )
 def test_the_same_as_the_plain_form(content):
     assert noted(content)[0].fingerprint == noted(SITES)[0].fingerprint
