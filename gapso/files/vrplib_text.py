@@ -7,7 +7,7 @@ import numpy as np
 
 from gapso.files.cells import read_number
 from gapso.files.sites import Matrix, Sites
-from gapso.files.spellings import FLEET, NOT_MODELLED, meaning
+from gapso.files.spellings import ABOUT_TIME, FLEET, NOT_MODELLED, SETTING, meaning
 from gapso.files.units import Speed
 from gapso.problem.errors import InputError, at, note
 from gapso.problem.instance import require_size
@@ -119,6 +119,12 @@ def _setting(name: str, value: str) -> str | float:
         cure = "; give latitude and longitude in a table" if value in ("GEO", "GEOM") else ""
         raise InputError(f"gapso does not model {name} {value}{cure}")
     if name not in NUMERIC:
+        words = name.replace("_", " ").lower()
+        if re.match(r"\d", value) and re.search(f"{SETTING}|{ABOUT_TIME}", words):
+            known = ", ".join(NUMERIC[1:])
+            raise InputError(
+                f"{name} is not understood; call it one of {known}, or put # before it"
+            )
         note(f"ignoring the unknown setting {name} {value}")
         return value
     number = read_number(value, name, None if "," in value else ".")

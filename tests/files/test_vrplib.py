@@ -91,6 +91,11 @@ def test_travel_times_are_read_and_an_unknown_setting_is_named():
     assert "POPULATION 30" in notes and len(notes.splitlines()) == 1
 
 
+@pytest.mark.parametrize("line", ["# SHIFT_LENGTH : 50", "EDGE_WEIGHT_UNIT_OF_MEASUREMENT : km"])
+def test_a_setting_that_is_passed_over(line):
+    assert noted(f"{line}\n{PLANE}")[0].fingerprint == load(PLANE).fingerprint
+
+
 def test_a_service_time_for_each_node():
     text = PLANE.replace("SERVICE_TIME : 2\n", "")
     text = text.replace("DEPOT_", "SERVICE_TIME_SECTION\n3 7\n1 0\n2 5\nDEPOT_")
@@ -105,6 +110,8 @@ BAD = {
     "call it TRAVEL_TIME_SECTION": PLANE.replace("DEPOT_SECTION", "DURATION_SECTION"),
     "does not model PRIZE_SECTION": PLANE.replace("DEPOT_SECTION", "PRIZE_SECTION"),
     "does not model DISTANCE 50": "DISTANCE : 50\n" + PLANE,
+    "SERVICE_DURATION is not understood": PLANE.replace("SERVICE_TIME", "SERVICE_DURATION"),
+    "SHIFT_LENGTH is not understood": "SHIFT_LENGTH : 50\n" + PLANE,
     "no TIME_WINDOW_SECTION": PLANE.split("TIME_WINDOW")[0],
     "line 19: the file ends in mid-line": PLANE.split("0\nDEPOT")[0],
     "line 12: DEMAND_SECTION must list each": PLANE.replace("3 5", "2 5"),
