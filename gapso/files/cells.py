@@ -10,6 +10,7 @@ from gapso.problem.errors import InputError
 
 PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.I)
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # a thousand and more, or one and a bit?
+WITH_WORD = re.compile(r"[\d.]+ [^\W\d]+$")
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '’.,])\d{3}(\1\d{3})*(?!\1)([.,]\d+)?")
 
 
@@ -79,7 +80,8 @@ def read_number(cell: object, what: str, mark: str | None = ".") -> float:
             numeral = numeral.replace(grouped[1], "")
         numeral = numeral.replace(",", ".")
     if not PLAIN.fullmatch(numeral) or not math.isfinite(float(numeral)):
-        raise InputError(f"{what} is {text_of(cell)[:40]!r}, not a finite number")
+        hint = "; use one unit, and name it in the heading" if WITH_WORD.match(numeral) else ""
+        raise InputError(f"{what} is {text_of(cell)[:40]!r}, not a finite number{hint}")
     return float(numeral)
 
 

@@ -3,14 +3,15 @@
 import re
 from collections.abc import Mapping
 from functools import partial
+from itertools import pairwise
 
 from gapso.files import spellings
-from gapso.files.cells import split_pair, text_of
+from gapso.files.cells import is_number, spelt_out, split_pair, text_of
 from gapso.files.layout import Table
 from gapso.files.sites import Column, column_option
 from gapso.files.spellings import ABOUT_TIME, NOT_MODELLED, PAIRS, folded, meaning
 from gapso.files.times import split_window
-from gapso.files.units import shared_unit
+from gapso.files.units import holds_units, shared_unit
 from gapso.problem.details import TIME_SYMBOLS
 from gapso.problem.errors import InputError, at, note, unknown
 
@@ -34,8 +35,9 @@ def read_columns(
         columns = _relabelled(columns, meanings)
         headings = [column.heading for column in columns]
         for heading in meanings.keys() - set(map(folded, headings)):
-            if heading not in elsewhere:
+            if not all(word in elsewhere for word in heading.split()):
                 raise unknown("column", heading, headings)
+        _join_units(columns)
         places = _places(columns)
     _require_whole_rows(table, places)
     fields: dict[str, Column] = {}
@@ -78,6 +80,22 @@ def _relabelled(columns: list[Column], meanings: Meanings) -> list[Column]:
             heading = f"{heading or 'number'} {place}"
         relabelled[heading] = Column(heading, meanings.get(folded(heading), label), cells, origins)
     return list(relabelled.values())
+
+
+def _join_units(columns: list[Column]) -> None:
+    """A column of units goes with the numbers on its left, unless those are not read."""
+    for place, (left, units) in enumerate(pairwise(columns)):
+        if units.label == CARRIED or not holds_units(units.label, units.cells):
+            continue
+        if meaning(left.label) in ("demand", "service", *spellings.FLEET):
+            pairs = zip(map(spelt_out, left.cells), map(text_of, units.cells), strict=True)
+            columns[place] = left._replace(cells=[f"{n} {unit}" if n else n for n, unit in pairs])
+            columns[place + 1] = units._replace(label=CARRIED)
+        elif meaning(left.label) or not any(map(is_number, left.cells)):
+            raise InputError(
+                f"{units.heading!r} holds units, but of what? Write them in the headings, as in "
+                f"'demand (kg)', and then give {column_option(units.heading, CARRIED)}"
+            )
 
 
 def _places(columns: list[Column]) -> dict[str, int]:
@@ -160,13 +178,17 @@ def _require_whole_visits(column: Column, has_service: bool) -> None:
     if meaning(label) == "service":
         pattern = spellings.PER_LOAD
     elif has_service and not re.search(spellings.PRICE, label):
-        pattern += rf"|^\(?{spellings.PER_LOAD} ?\w+\)?$"
+        pattern += rf"|^\(?{spellings.PER_ITEM}\w*\)?$"
     for text in dict.fromkeys([label, *(folded(cell)[:100] for cell in column.cells)]):
         if label != CARRIED and re.search(pattern, text):
-            raise InputError(
-                f"give the time that each whole visit takes, not {text[:60]!r}; to go on without "
-                f"that column, give {column_option(column.heading, CARRIED)}"
-            )
+            raise InputError(per_item_refusal(text, column_option(column.heading, CARRIED)))
+
+
+def per_item_refusal(text: str, options: str) -> str:
+    return (
+        f"{text[:60]!r} speaks of a time per item. Put the time that each whole visit takes in a "
+        f"column 'service time'; once that is done, pass over this with {options}"
+    )
 
 
 def _is_suspect(column: Column) -> bool:

@@ -53,8 +53,10 @@ def _headings(rows: list[Row], place: int) -> tuple[Row, range]:
         joined = _joined(rows[place - 1], row)
         if site_fields(joined.cells) > site_fields(row.cells):
             return joined, range(place - 1, place + 1)
-    if rows[place + 1 :] and _continues(rows[place + 1]):
-        return _joined(row, rows[place + 1]), range(place, place + 2)
+    for below in rows[place + 1 : place + 2]:
+        is_no_site = below.indent() > row.indent() and not re.search(r"\d", below.text())
+        if is_no_site or _continues(below):
+            return _joined(row, below), range(place, place + 2)
     return row, range(place, place + 1)
 
 

@@ -13,7 +13,7 @@ from gapso.files.sheets import Row, Sheet
 from gapso.files.sites import Matrix, Sites
 from gapso.files.spellings import MATRIX_DIMENSIONS, NO_ROAD, folded, matrix_kinds, meaning, unit_of
 from gapso.files.times import read_clock, unit_of_clocks
-from gapso.files.units import HOUR, Unit, shared_unit
+from gapso.files.units import HOUR, Unit, holds_units, shared_unit
 from gapso.problem.errors import InputError, at, note
 from gapso.problem.instance import MAX_CUSTOMERS
 
@@ -203,6 +203,9 @@ def _read_links(sheet: Sheet, columns: dict[str, int], mark: str | None) -> dict
     """A square for each kind of value in a list of roads."""
     rows = dropwhile(_is_caption, sheet.rows)
     header, kinds = next(rows), [kind for kind in MATRIX_DIMENSIONS if kind in columns]
+    for place, heading in enumerate(header.cells):
+        if holds_units(heading, [row.cell(place) for row in sheet.head[1:] if row != header]):
+            raise InputError("a list of roads has its unit in the heading, as in 'distance (mi)'")
     if spare := [c for place, c in enumerate(header.cells) if c and place not in columns.values()]:
         note(f"ignoring the columns {', '.join(map(repr, spare))} of the roads")
     labels: dict[str, int] = {}

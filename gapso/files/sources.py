@@ -21,7 +21,7 @@ from gapso.files.services import from_json
 from gapso.files.sheets import HEAD, Row, Sheet, from_array, from_frame, from_text, from_workbook
 from gapso.files.sites import Matrix, Sites, column_option
 from gapso.files.spellings import FLEET, NO_WINDOWS, NUMBER_OR_TIME, folded, meaning, unit_of
-from gapso.files.statements import read_fleet, read_statements, state
+from gapso.files.statements import BEARING, read_fleet, read_statements, state
 from gapso.files.table import make_sites
 from gapso.files.text import JSON, decode_lines, read_bytes, refuse_foreign_text
 from gapso.files.vrplib_text import is_vrplib, read_vrplib
@@ -62,7 +62,7 @@ def read_sites(source: Any, encoding: str | None, meanings: Meanings) -> Sites:
     annexes = [sheet for sheet in annexes if meanings.get(folded(sheet.title)) != CARRIED]
     sites.matrices = _matrices_in(annexes, sites)
     for sheet in filterfalse(announced, annexes):
-        if not read_fleet(sheet, sites, mark):
+        if not read_fleet(sheet, sites, meanings, mark):
             _read_other(sheet, sites, meanings, mark)
     for column in (columns[field] for field in FLEET if field in columns):
         for origin, cell in zip(column.origins, column.cells, strict=True):
@@ -125,14 +125,21 @@ def _read_other(sheet: Sheet, sites: Sites, meanings: Meanings, mark: str | None
     fields = {meaning(meanings.get(name, name)) for name in names}
     numeric_rows = sum(bool(re.search(rf"\d|{NUMBER_OR_TIME}", row.text()[:500])) for row in rows)
     lists_sites = any(map(_heads_sites, rows))
-    is_per_item = any(re.search(spellings.TIME_PER_LOAD, folded(row.text()[:500])) for row in rows)
-    if (fields & {*FLEET, "service"} or is_per_item) and not lists_sites:
+    bearing = BEARING if "service" in (*sites.columns, *sites.stated) else rf"{BEARING}|\d ?min"
+    remarks = [row for row in rows if re.search(bearing, folded(row.text()[:500]))]
+    if fields & {*FLEET, "service"} and not lists_sites:
         read_statements(rows, sites, meanings, mark)
     elif lists_sites or numeric_rows >= min(len(sites.ids) - 1, HEAD / 2):
         raise InputError(
             f"the sheet {sheet.title!r} may be about the sites or the roads; move its columns to "
             "the table of sites, call a matrix 'distance (km)' or 'time (min)', or if it does not "
             f"matter, give {column_option(sheet.title, CARRIED)}"
+        )
+    elif remarks:
+        raise InputError(
+            f"{remarks[0].origin}: {remarks[0].text()[:60]!r} may bear on the routes. The table "
+            "of sites needs its units in its headings, and the time that each whole visit takes; "
+            f"once it has those, pass over the sheet with {column_option(sheet.title, CARRIED)}"
         )
     else:
         note(f"the sheet {sheet.title!r} is not read")

@@ -91,11 +91,16 @@ PER_LOAD = (
     r"(/|\b(per|each|every)\b|(?<=min) an?\b|(?<=minutes) an?\b|每)"
     rf"(?! ?({VISIT}|min|max|sec|[ahs]\b|hour|day|week|way|time|[分秒小时天]))"
 )
-TIME_PER_LOAD = (
-    r"(service times?|loading|handling|time(?= per)|(?<![a-z])(min(ute)?|sec(ond)?)s?\b"
-    rf"|服务时间|分钟)[\w ()]{{0,20}}?{PER_LOAD}"
+PER_ITEM = (
+    r"(/|\b(per|each|every) |每)\d* ?"
+    r"(pallet|box|carton|case|crate|parcel|pack|piece|item|unit|bag|cage|keg|kg|t\b|ton|[件箱托吨])"
 )
+_MINUTES = r"(?<![a-z])(min(ute)?|sec(ond)?)s?\b|分钟"
 PRICE = "price|cost|tariff|charge|fee|billing"
+TIME_PER_LOAD = (
+    rf"((service times?|服务时间)[\w ()]{{0,20}}?|({_MINUTES})\)? ?){PER_LOAD}"
+    rf"|(loading|handling|time|{_MINUTES})(?! ({PRICE}))[\w ()]{{0,20}}?{PER_ITEM}"
+)
 ABOUT_TIME = r"time(?!stamp)|window|slot|hours|minutes|\bmins?\b|duration|deadline|zeit|时[间长]"
 HARMLESS = (  # headings of no bearing on the routes: an address, but not the "time at address"
     rf"^(?!.*({ABOUT_TIME})).*?(ad+ress|street|stra(ss|ß)e|\bhouse|post(al|.?code)|zip|plz|\bcity"
@@ -112,9 +117,11 @@ IN_TITLES = (  # the numbers that only date or describe a file: 4 May, week 19, 
     r"(?![\d .]*(vehicles|trucks|vans|h|hours|min|minutes|km/?h|mph)\b(?!\W*\d))"  # but not 3 vans
     "|vehicle routing|time windows(?! ?[:=\\d])|车辆路径"
 )
-NUMBER_OR_UNIT = (
-    r"\d|\bin (hours|seconds|miles|met(re|er)s|grams|ton(ne)?s|pounds|lbs)\b|单位\W*[小秒米吨]"
+OF_UNITS = (  # a remark that names another unit than we would take
+    r"\bin (hours|seconds|miles|met(re|er)s|grams|ton(ne)?s|pounds)\b|\b(mph|m/s|lbs?)\b"
+    r"|单位\W*[小秒米吨]"
 )
+UNIT_HEADING = "^$|unit|uom|measure|einheit|单位"
 SETTING = (  # what sets a number in a title apart from "Homework 3"
     rf"[:=] ?-?\.?\d|^[a-z] \d|{TIME_OF_DAY}|\d ?(km|mi|kg|mph|kph|(t|m|s|lbs?)\b)"
     "|单位|[车辆载速时]"

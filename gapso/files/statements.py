@@ -2,20 +2,22 @@
 
 import re
 from collections.abc import Iterator
+from itertools import product
 
 from gapso.files import spellings
 from gapso.files.cells import is_number, read_number, spelt_out
-from gapso.files.columns import CARRIED, Meanings
+from gapso.files.columns import CARRIED, Meanings, per_item_refusal
 from gapso.files.sheets import Row, Sheet
 from gapso.files.sites import Sites, column_option
-from gapso.files.spellings import FLEET, NOT_MODELLED, PER_LOAD, folded, meaning, unit_of
-from gapso.files.units import MEASURE, UNIT, Speed, stated_unit
+from gapso.files.spellings import FLEET, NOT_MODELLED, PER_LOAD, folded, meaning
+from gapso.files.units import MEASURE, UNIT, holds_units, speed_in, stated_unit
 from gapso.problem.errors import InputError, at, note
 
 NAME = r"[^\W\d](?>\([^)]*\)|[^\d,;])*?(?:[\s:=;,]+|(?<=[)一-鿿]))"
 NUMBER = r"-?\.?\d(?:[\d.,]| (?=\d{3}\b))*(?<=\d)(?:e[+-]?\d+)?(?![\d:]|[/.,]\d)"
 LAST_WORD = r" ?\(?[a-z]+\)?(?=$|[,;])"  # "30 pallets"
 STATEMENT = re.compile(rf"(?P<name>{NAME})(?P<value>{NUMBER})(?P<unit>{LAST_WORD}|{UNIT})")
+BEARING = f"{spellings.OF_UNITS}|{spellings.TIME_PER_LOAD}"  # on the routes, even without a number
 
 
 def read_statements(rows: list[Row], sites: Sites, meanings: Meanings, mark: str | None) -> None:
@@ -23,6 +25,7 @@ def read_statements(rows: list[Row], sites: Sites, meanings: Meanings, mark: str
     unread: list[tuple[str, str]] = []
     titles = []
     pairs = {row.origin for row in rows if any(map(is_number, row.filled()[1:2]))}
+    of_units = {row.origin for row in rows if holds_units("units", row.filled())}
     for origin, line in _as_lines(rows):
         rest = line
         if not line.startswith("# "):
@@ -30,8 +33,8 @@ def read_statements(rows: list[Row], sites: Sites, meanings: Meanings, mark: str
                 rest = _take_statements(line, sites, meanings, mark)
             for part in re.sub(spellings.IN_TITLES, ";", rest).split(";"):
                 may_state = origin in pairs or rest != line or re.search(spellings.SETTING, part)
-                may_matter = may_state and re.search(spellings.NUMBER_OR_UNIT, part)
-                if may_matter or re.search(spellings.TIME_PER_LOAD, part):
+                may_matter = origin in of_units or re.search(BEARING, part)
+                if may_matter or (may_state and re.search(r"\d", part)):
                     unread.append((origin, part.strip(" :=,")))
         if re.search(r"(?<![a-z\d_-])\d", rest):  # but not R101
             titles.append(f"{origin} is taken for a title, in whole or in part ({line[:60]!r})")
@@ -67,7 +70,12 @@ def _refusal(texts: list[str], sites: Sites) -> str:
     if meaning(names[0]) in NOT_MODELLED:
         return f"gapso does not model {meaning(names[0])}; {cure}"
     if re.search(spellings.TIME_PER_LOAD, texts[0]):
-        return f"give the time that each whole visit takes, not {texts[0][:60]!r}; {cure}"
+        return per_item_refusal(texts[0], options)
+    if not re.search(r"\d", texts[0]):
+        return (
+            f"{texts[0][:60]!r} names a unit. Write it in the heading or the setting that it is "
+            f"for, as in 'speed (mph)'; once that is done, pass over this with {options}"
+        )
     absent = [field for field in FLEET if field not in sites.stated]
     if re.search(spellings.ABOUT_TIME, names[0]):
         is_visit = "service" not in sites.columns and re.search(spellings.VISIT, names[0])
@@ -80,18 +88,32 @@ def _refusal(texts: list[str], sites: Sites) -> str:
     )
 
 
-def read_fleet(sheet: Sheet, sites: Sites, mark: str | None) -> bool:
+def read_fleet(sheet: Sheet, sites: Sites, meanings: Meanings, mark: str | None) -> bool:
     """Read a sheet that has a row for each vehicle, with its capacity. False for any other."""
-    headings = [folded(cell) for cell in sheet.head[0].filled()]
-    is_fleet = len(headings) == 2 and re.fullmatch(spellings.VEHICLE, headings[0])
-    if not is_fleet or meaning(headings[1]) != "capacity" or len(sheet.head) < 3:
+    first, headings = sheet.head[0].indent(), list(map(folded, sheet.head[0].cells))
+    labels = [meanings.get(heading, heading) for heading in headings]
+    is_fleet = re.fullmatch(spellings.VEHICLE, headings[first]) and len(sheet.head) > 2
+    if not is_fleet or "capacity" not in map(meaning, labels):
         return False
     _, *vehicles = sheet.rows
-    for row in vehicles:
+    for row, place in product(vehicles, range(first + 1, len(labels))):
+        label, cell = labels[place], row.cell(place)
         with at(f"sheet {sheet.title!r}, {row.origin}"):
-            state(sites, headings[1], row.cell(sheet.head[0].indent() + 1), mark)
+            if meaning(label) in ("capacity", "speed"):
+                state(sites, label, cell, mark)
+            elif label != CARRIED and _may_be_a_limit(label, cell):
+                option = column_option(headings[place], CARRIED)
+                raise InputError(f"{label!r} is not understood; to go on without, give {option}")
     state(sites, "vehicles", len(vehicles), mark)
     return True
+
+
+def _may_be_a_limit(label: str, cell: object) -> bool:
+    """A shift or a unit, say, but not a driver's name or phone number."""
+    is_amount = _is_amount(cell) or re.search(spellings.TIME_OF_DAY, folded(cell))
+    is_harmless = re.search(f"{spellings.HARMLESS}|{spellings.PRICE}", label)
+    is_count = re.search(spellings.COUNT, label)
+    return bool(is_count or (is_amount and not is_harmless)) or holds_units(label, [cell])
 
 
 def _as_lines(rows: list[Row]) -> Iterator[tuple[str, str]]:
@@ -132,4 +154,4 @@ def state(sites: Sites, label: str, cell: object, mark: str | None) -> None:
     elif isinstance(unit := stated_unit(label, "time"), str):
         raise InputError(f"the speed's unit {unit!r} is not known; write km/h, mph or m/s")
     else:
-        sites.speed = Speed(value, unit_of(label, "length"), unit)
+        sites.speed = speed_in(value, label)

@@ -8,7 +8,7 @@ import numpy as np
 
 from gapso.files.cells import numeral_of, read_date, read_number, split_pair, text_of
 from gapso.files.sites import Column, Sites
-from gapso.files.spellings import ALWAYS, TIME_OF_DAY, UNITS, folded, unit_of
+from gapso.files.spellings import ALWAYS, TIME_OF_DAY, UNITS, VISIT, folded, unit_of
 from gapso.files.units import DAY, HOUR, MINUTE, SECOND, conversion, size_of, stated_unit
 from gapso.problem.details import TIME_SYMBOLS
 from gapso.problem.errors import InputError, note
@@ -18,7 +18,7 @@ CLOCK = re.compile(  # 08:30, 8:30:15, 8h30, 8h, 8 pm, 8.30 p.m.
     r" ?(?:(?P<half>[ap])\.? ?m\.?|(?P<word>h|uhr|点))?"
 )
 SHARED_ENDINGS = {"p": ("pm", "am"), "a": ("am", "pm"), "h": ("uhr",), "uhr": ("uhr",)}
-DURATION = re.compile(rf"(\d[\d.,]*) ?({'|'.join(UNITS['time'])})\.?")  # 30 minutes
+DURATION = re.compile(rf"(\d[\d.,]*) ?({'|'.join(UNITS['time'])})\.?((/| per )({VISIT})y?)?")
 CLOCK_FORMAT, STOPWATCH_FORMAT = r"\bhh?[:.]?mm", r"(?<![:a-z])(mm?|min):(ss|sec)"
 NO_DATE = datetime.date(1900, 1, 1)  # what pandas and strptime give a bare time
 MAC_EPOCH = datetime.date(1904, 1, 1)  # from which some workbooks count

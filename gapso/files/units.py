@@ -4,13 +4,13 @@ import re
 from typing import NamedTuple
 
 from gapso.files.cells import text_of
-from gapso.files.spellings import ANY_UNIT, UNITS, folded, meaning, unit_of
+from gapso.files.spellings import ANY_UNIT, UNIT_HEADING, UNITS, folded, meaning, unit_of
 from gapso.problem.errors import InputError
 
 SECOND, MINUTE, HOUR, DAY = 1 / 60, 1.0, 60.0, 1440.0
 METRE = 0.001
 Unit = float | str | None  # its size; its name, if we do not know it; None, if none is stated
-UNIT = rf"(?:(?:[ /(每]|per)*(?:{ANY_UNIT})(?![a-z])\)?)*"  # after a number
+UNIT = rf"(?:(?:[ /(每]|per|in)*(?:{ANY_UNIT})(?![a-z])\)?)*"  # after a number
 MEASURE = re.compile(
     rf"(?P<number>-?\d[\d.,]*) ?(?P<unit>({ANY_UNIT})((/| per )({ANY_UNIT}))?)?", re.I
 )
@@ -42,6 +42,16 @@ def shared_unit(cells: list[object], label: str) -> str:
     return unit if all(named) and units <= ({unit, ""} if named else {unit}) else ""
 
 
+def holds_units(heading: object, cells: list[object]) -> bool:
+    """Whether a column gives the units of another. "Unit 4B" is part of an address."""
+    if not re.search(UNIT_HEADING, folded(heading)):
+        return False
+    texts = set(map(folded, cells)) - {""}
+    known = {text for text in texts if MEASURE.fullmatch(f"1 {text}")}
+    may_be_unknown = folded(heading) and not re.search(r"\d", "".join(texts))  # such as "box"
+    return bool(known and (known == texts or may_be_unknown))
+
+
 def size_of(unit: Unit) -> float | None:
     return unit if isinstance(unit, float) else None
 
@@ -61,4 +71,11 @@ def read_speed(speed: object) -> Speed:
     match = re.fullmatch(rf"(\d+\.?\d*(?:e-?\d+)?|\.\d+)({UNIT})", folded(speed))
     if not match or not 0 < float(match[1]) < float("inf"):
         raise InputError(f"speed must be a positive number, such as 40 or '40km/h', not {speed!r}")
-    return Speed(float(match[1]), unit_of(match[2], "length"), unit_of(match[2], "time"))
+    return speed_in(float(match[1]), match[2])
+
+
+def speed_in(value: float, unit: str) -> Speed:
+    """A pace, such as 2 min/km, is turned round."""
+    above, *below = re.split(r"/|per\b|每", folded(unit))
+    is_pace = unit_of(above, "time") and unit_of(" ".join(below), "length")
+    return Speed(1 / value if is_pace else value, unit_of(unit, "length"), unit_of(unit, "time"))

@@ -66,7 +66,7 @@ REFUSED = {
     ),
     "zip archive is no xlsx": archive("base.csv", BASE),
     '--column "d=demand"': "a,b,c,d,e,f,g\n" + BODY,
-    "'all times in hours' is not understood": "All times in hours\n" + BASE,
+    "'all times in hours' names a unit": "All times in hours\n" + BASE,
     "unit 'knot' is not known": "speed,1 knot\n" + BASE,
     "'speed 3/2' is not understood": "speed,3/2\n" + BASE,
     "line 1: '3 vehicles' is not understood": "3 vehicles\n" + BASE,

@@ -63,9 +63,9 @@ def test_no_cure_takes_the_time_of_one_item_for_that_of_the_visit(heading):
         with_columns(f"ready,due,{heading}", "0,99,0", "0,99,4", "0,99,5"),
     ):
         message = refusal(noted, table)
-        assert (
-            "whole visit" in message and "=service" not in message and ": 'service" not in message
-        )
+        assert "whole visit" in message and re.findall(OPTION, message) == [
+            f'--column "{heading}=none"'
+        ]
 
 
 def formatted(content, cell, number_format):
@@ -116,8 +116,12 @@ def test_a_time_per_item_is_refused_wherever_the_file_says_so(content):
         with_columns("service time (min),basis", "0,", "4,per stop", "5,per visit"),
         with_columns("service time (min),price basis,unit", "0,,", "4,per box,each", "5,,"),
         with_columns("service time (min),Notes", "0,", "4,ferry: 20 min each way", "5,c/o Mill"),
+        with_columns("service time (min),driver,day", "0,,", "4,Per Olsson,", "5,,every Monday"),
+        with_columns("service time (min),Notes", "0,", "4,Loading/unloading at rear", "5,"),
+        with_columns("service time (min),Notes", "0,", "4,unloading fee 5 EUR per pallet", "5,"),
+        with_columns("service time", "0", "4 min/stop", "5 min per delivery"),
     ],
-    ids=range(8),
+    ids=range(12),
 )
 def test_a_time_for_each_visit_is_read(content):
     assert noted(content)[0].service.tolist() == [0, 4, 5]
