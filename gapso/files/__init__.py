@@ -5,5 +5,6 @@ Every reader ends in `Sites`, from which `load` makes an instance. `sources.py` 
     text → sheets → layout → columns → table, times → matrices, statements → legs
     bytes  rows     header   fields    Sites          what the rest adds     distances and times
 
+`unread.py` then accounts for the columns that are left over.
 A solution goes from `solution_file.py`, which finds its routes, to `stops.py`.
 """

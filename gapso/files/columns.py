@@ -1,4 +1,4 @@
-"""What each column of a table gives. One that might give what is absent is not passed over."""
+"""What each column of a table gives."""
 
 import re
 from collections.abc import Mapping
@@ -9,16 +9,15 @@ from gapso.files import spellings
 from gapso.files.cells import is_number, spelt_out, split_pair, text_of
 from gapso.files.layout import Table
 from gapso.files.sites import Column, column_option
-from gapso.files.spellings import ABOUT_TIME, NOT_MODELLED, PAIRS, folded, meaning
+from gapso.files.spellings import ABOUT_TIME, CARRIED, NAMES, NOT_MODELLED, PAIRS, folded, meaning
 from gapso.files.times import split_window
 from gapso.files.units import holds_units, shared_unit
+from gapso.files.unread import is_suspect, require_whole_visits
 from gapso.problem.details import TIME_SYMBOLS
-from gapso.problem.errors import InputError, at, note, unknown
+from gapso.problem.errors import InputError, at, unknown
 
 Meanings = dict[str, str]  # the user's label for each heading, which is folded
-NAMES = {"ready": "ready time", "due": "due time", "service": "service time"}
 NUMBERS = ("x", "y", "longitude", "latitude", "demand", *NAMES)
-CARRIED = "none"  # to the plan, and otherwise not read
 MATRIX_UNIT = "Times"  # from "times=min"; no folded heading has a capital
 
 
@@ -50,7 +49,7 @@ def read_columns(
     with at(table.header.origin):
         _require_fields(fields, others)
         for column in [*others, *(fields[field] for field in fields.keys() & {"service"})]:
-            _require_whole_visits(column, "service" in fields)
+            require_whole_visits(column, "service" in fields)
     return fields, others
 
 
@@ -85,6 +84,13 @@ def _relabelled(columns: list[Column], meanings: Meanings) -> list[Column]:
 def _join_units(columns: list[Column]) -> None:
     """A column of units goes with the numbers on its left, unless those are not read."""
     for place, (left, units) in enumerate(pairwise(columns)):
+        if meaning(left.label) == "demand" and re.fullmatch("units?|uom", folded(units.label)):
+            kinds = {folded(cell).rstrip("es") for cell in units.cells[1:]} - {"", "-"}
+            if len(kinds) > 1 and not re.search(r"\d", "".join(kinds)):
+                raise InputError(
+                    f"the demands differ in their {units.heading!r}; convert them to one unit, or "
+                    f"if they take equal room, give {column_option(units.heading, CARRIED)}"
+                )
         if units.label == CARRIED or not holds_units(units.label, units.cells):
             continue
         if meaning(left.label) in ("demand", "service", *spellings.FLEET):
@@ -165,66 +171,8 @@ def _require_fields(fields: dict[str, Column], others: list[Column]) -> None:
     for field in NUMBERS:
         if field in ({"demand"} | halves) - {"ready"} - fields.keys():  # always ready, if absent
             name = NAMES.get(field, field)
-            headings = [column.heading for column in others if _is_suspect(column)]
+            headings = [column.heading for column in others if is_suspect(column)]
             if field not in NAMES:
                 headings = [each for each in headings if not re.search(ABOUT_TIME, folded(each))]
             options = " or ".join(column_option(each, name) for each in headings[:6] or ["HEADING"])
             raise InputError(f"no column gives the {name}; say which does: {options}")
-
-
-def _require_whole_visits(column: Column, has_service: bool) -> None:
-    """Refuse a time per item. Beside a service time, a bare "per pallet" may be its basis."""
-    label, pattern = folded(column.label), spellings.TIME_PER_LOAD
-    if meaning(label) == "service":
-        pattern = spellings.PER_LOAD
-    elif has_service and not re.search(spellings.PRICE, label):
-        pattern += rf"|^\(?{spellings.PER_ITEM}\w*\)?$"
-    for text in dict.fromkeys([label, *(folded(cell)[:100] for cell in column.cells)]):
-        if label != CARRIED and re.search(pattern, text):
-            raise InputError(per_item_refusal(text, column_option(column.heading, CARRIED)))
-
-
-def per_item_refusal(text: str, options: str) -> str:
-    return (
-        f"{text[:60]!r} speaks of a time per item. Put the time that each whole visit takes in a "
-        f"column 'service time'; once that is done, pass over this with {options}"
-    )
-
-
-def _is_suspect(column: Column) -> bool:
-    """Whether it has numbers or times, under a heading that says nothing to us."""
-    if column.label == CARRIED or meaning(column.label) or _days(column):
-        return False
-    is_harmless = re.search(spellings.HARMLESS, folded(column.label))
-    pattern = spellings.WINDOW_OR_VISIT if is_harmless else spellings.NUMBER_OR_TIME
-    return any(re.search(pattern, folded(cell)[:100]) for cell in column.cells)
-
-
-def _days(column: Column) -> set[str]:
-    """The dates in a column that holds nothing else."""
-    texts = set(map(text_of, column.cells)) - {""}
-    return texts if all(re.fullmatch(spellings.DATE, text) for text in texts) else set()
-
-
-def require_one_day(others: list[Column]) -> None:
-    for column in (column for column in others if column.label != CARRIED):
-        if len(_days(column)) > 1 and not re.search(spellings.HARMLESS, folded(column.label)):
-            raise InputError(
-                f"{column.heading!r} holds several days; make a table for each, or to serve all "
-                f"on one day, give {column_option(column.heading, CARRIED)}"
-            )
-
-
-def account_for(others: list[Column], given: set[str]) -> None:
-    """Refuse the columns that may be the windows or the service time, and name the rest."""
-    absent = [name for field, name in NAMES.items() if field not in given]
-    if absent and (headings := [column.heading for column in others if _is_suspect(column)][:6]):
-        choices = absent if "due" in given else ["time window", *absent]
-        options = [column_option(headings[0], choice) for choice in (*choices, CARRIED)]
-        raise InputError(
-            f"no column gives the {' or '.join(absent)}, and numbers or times stand unread under "
-            f"{' and '.join(map(repr, headings))}; say what each means, as in "
-            f"{' or '.join(options)} (in Python, columns={{{headings[0]!r}: {choices[0]!r}}})"
-        )
-    if unread := [repr(column.heading) for column in others if column.label != CARRIED]:
-        note(f"ignoring the columns {', '.join(unread)}, except in a plan")

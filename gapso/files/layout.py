@@ -7,7 +7,7 @@ from typing import NamedTuple
 from gapso.files.cells import identifier, is_number, text_of
 from gapso.files.matrices import announced
 from gapso.files.sheets import Row, Sheet
-from gapso.files.spellings import ANY_UNIT, DEPOT, FLEET, folded, meaning, site_fields
+from gapso.files.spellings import ANY_UNIT, DEPOT, FLEET, OF_UNITS, folded, meaning, site_fields
 from gapso.problem.errors import InputError, at, note
 from gapso.problem.instance import MAX_CUSTOMERS, require_size
 
@@ -88,10 +88,11 @@ def _cut(sheet: Sheet, header: Row, span: range) -> Table:
             raise InputError(
                 f"{row.origin} may be a site or a comment; remove the space after #, or the row"
             )
-        if not row.filled() or row.is_comment() or row.is_source():
+        if not row.filled() or (row.is_comment() and not re.search(OF_UNITS, folded(row.text()))):
             continue
         first, *others = row.filled()
-        if meaning(re.split(r"[:=：\d]", text_of(first))[0]) in FLEET and len(others) < 3:
+        is_setting = meaning(re.split(r"[:=：\d]", text_of(first))[0]) in FLEET and len(others) < 3
+        if is_setting or row.is_footer() or row.is_comment():
             remarks.append(row)
         elif row.hidden:
             raise InputError(f"{row.origin} is hidden; show it (clear any filter), or delete it")

@@ -6,7 +6,18 @@ import numpy as np
 
 from gapso.files.sites import Matrix, Sites, column_option
 from gapso.files.times import bring_to_one_unit
-from gapso.files.units import DAY, HOUR, METRE, MINUTE, Speed, Unit, conversion, size_of
+from gapso.files.units import (
+    DAY,
+    HOUR,
+    METRE,
+    MINUTE,
+    POUND,
+    TONNE,
+    Speed,
+    Unit,
+    conversion,
+    size_of,
+)
 from gapso.problem.details import LENGTH_SYMBOLS, TIME_SYMBOLS, Details
 from gapso.problem.errors import InputError, OutOfReachError, SiteError, note, require_number
 from gapso.problem.instance import Instance, euclidean, rounded
@@ -34,6 +45,8 @@ def build_instance(
         if bool(own) != bool(mass) and 0 < 1000 * sites.demand.max() <= sites.capacity:
             options = f"--capacity {sites.capacity / 1000:g} or --capacity {sites.capacity:g}"
             raise InputError(f"the capacity and the demands may differ in unit; {cure}: {options}")
+        if {own, mass} == {POUND, TONNE}:
+            raise InputError(f"beside pounds, a ton may be 2,000 lb or 1,000 kg; {cure}")
         sites.capacity *= conversion(own, mass, cure)
     if size is not None:
         require_number("customers", size, 1, len(sites.labels) - 1, whole=True)
@@ -77,8 +90,9 @@ def build_instance(
 
 def _hint(error: SiteError, sites: Sites) -> str:
     """What may lie behind a window that cannot be met."""
+    in_hours = sites.clock or sites.units.get("time") == HOUR
     is_overnight = sites.due[error.site] < max(sites.ready[0], sites.ready[error.site])
-    if error.field == "time_window" and is_overnight and sites.clock and not sites.first_day:
+    if error.field == "time_window" and is_overnight and in_hours and not sites.first_day:
         return (
             "; if that is in the afternoon, write 14:00 for 2:00; if after midnight, count on "
             "(06:00 is 30:00) or give every time its date"

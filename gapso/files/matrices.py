@@ -102,7 +102,7 @@ def _require_agreement(caption: str, kind: str) -> None:
     kinds = matrix_kinds(caption) if len(caption) > 1 else []  # m.csv says nothing
     if kinds and kind not in kinds:
         raise InputError(f"the matrix is headed {caption!r}, but is given as {kind}; change one")
-    if re.match(r"to\W+from", folded(caption)):
+    if re.search(spellings.FROM_COLUMN_TO_ROW, folded(caption)):
         raise InputError(f"'{caption}': a matrix must read from row to column, as 'from\\to'")
 
 
@@ -144,7 +144,7 @@ def _read_square(sheet: Sheet, sites: int, mark: str | None) -> Square:
     side: list[object] = []
     rows: list[np.ndarray] = []
     for row in islice(sheet.rows, len(sheet.head) - len(head) + 1, None):
-        if row.is_source():
+        if row.is_footer():
             continue
         cells = _trimmed(row.cells[indent:]) or [None]
         if max(len(top), len(cells), len(rows) + 2) > MAX_CUSTOMERS + 2:
@@ -206,6 +206,11 @@ def _read_links(sheet: Sheet, columns: dict[str, int], mark: str | None) -> dict
     for place, heading in enumerate(header.cells):
         if holds_units(heading, [row.cell(place) for row in sheet.head[1:] if row != header]):
             raise InputError("a list of roads has its unit in the heading, as in 'distance (mi)'")
+        if place not in columns.values() and re.search(spellings.OF_A_ROAD, folded(heading)):
+            raise InputError(
+                f"the roads' {heading!r} is not read; give each road's time, or inf for no road, "
+                "and delete that column"
+            )
     if spare := [c for place, c in enumerate(header.cells) if c and place not in columns.values()]:
         note(f"ignoring the columns {', '.join(map(repr, spare))} of the roads")
     labels: dict[str, int] = {}

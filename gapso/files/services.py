@@ -8,6 +8,7 @@ import numpy as np
 from gapso.files.legs import great_circle
 from gapso.files.sheets import Sheet, from_array
 from gapso.files.sites import Sites
+from gapso.files.spellings import meaning
 from gapso.problem.errors import InputError
 
 FARTHEST_ROAD = 5.0  # km, from a site to its waypoint
@@ -28,19 +29,29 @@ def from_json(text: str, sites: Sites) -> list[Sheet]:
     metadata = answer.get("metadata")
     query = metadata.get("query") if isinstance(metadata, dict) else None
     if query is None and not answer.keys() & {"code", "sources"}:
-        unit = f" ({answer['units']})" if "units" in answer else ""
-        return [from_array(rows, key + unit) for key, rows in matrices.items()]
+        unit = "".join(f" ({answer[key]})" for key in ("unit", "units") if key in answer)
+        names: list = next((each for key, each in answer.items() if _are_names(key, each)), [])
+        return [from_array(_labelled(m, names, names), key + unit) for key, m in matrices.items()]
     try:
         length = (query or answer).get("units", "m")
         down, across = (_labels(answer.get(end), sites) for end in ("sources", "destinations"))
     except (AttributeError, IndexError, KeyError, TypeError):
         raise InputError("this is not a whole answer of OSRM or openrouteservice") from None
     titles = {"durations": "durations (s)", "distances": f"distances ({length})"}
-    if down:
-        for key, rows in matrices.items():
-            body = ([label, *row] for label, row in zip(down, rows, strict=False))
-            matrices[key] = [["", *(across or down)], *body]
-    return [from_array(rows, titles.get(key, key)) for key, rows in matrices.items()]
+    return [
+        from_array(_labelled(rows, down, across or down), titles.get(key, key))
+        for key, rows in matrices.items()
+    ]
+
+
+def _are_names(key: str, values: Any) -> bool:
+    is_listed = meaning(key.removesuffix("s")) in ("id", "name") and isinstance(values, list)
+    return is_listed and all(isinstance(value, str | int) for value in values)
+
+
+def _labelled(rows: list[list], down: list, across: list) -> list[list]:
+    body = ([label, *row] for label, row in zip(down, rows, strict=False))
+    return [["", *across], *body] if down else rows
 
 
 def _is_matrix(rows: Any) -> bool:

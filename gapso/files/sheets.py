@@ -11,7 +11,7 @@ from itertools import chain, islice, product
 from typing import Any, NamedTuple
 
 from gapso.files.cells import spelt_out, text_of
-from gapso.files.spellings import ANY_UNIT, PER_LOAD, SOURCE, folded, site_fields, split_headings
+from gapso.files.spellings import ANY_UNIT, FOOTER, PER_LOAD, folded, site_fields, split_headings
 from gapso.files.text import LARGEST_FILE, require_short
 from gapso.problem.errors import InputError, note
 
@@ -46,8 +46,8 @@ class Row(NamedTuple):
     def is_comment(self) -> bool:
         return str(self.cells[0]).startswith("# ")
 
-    def is_source(self) -> bool:
-        return len(self.filled()) == 1 and bool(re.match(SOURCE, folded(self.text())))
+    def is_footer(self) -> bool:
+        return len(self.filled()) == 1 and bool(re.match(FOOTER, folded(self.text())))
 
 
 class Sheet:

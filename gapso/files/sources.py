@@ -1,5 +1,6 @@
 """The steps from a file or a DataFrame to `Sites`, in order."""
 
+import math
 import re
 from itertools import chain, filterfalse
 from pathlib import Path
@@ -7,23 +8,17 @@ from typing import Any
 
 from gapso.files import spellings
 from gapso.files.cells import decimal_mark, text_of
-from gapso.files.columns import (
-    CARRIED,
-    NUMBERS,
-    Meanings,
-    account_for,
-    read_columns,
-    require_one_day,
-)
+from gapso.files.columns import NUMBERS, Meanings, read_columns
 from gapso.files.layout import find_table
 from gapso.files.matrices import announced, read_matrices
 from gapso.files.services import from_json
 from gapso.files.sheets import HEAD, Row, Sheet, from_array, from_frame, from_text, from_workbook
 from gapso.files.sites import Matrix, Sites, column_option
-from gapso.files.spellings import FLEET, NO_WINDOWS, NUMBER_OR_TIME, folded, meaning, unit_of
-from gapso.files.statements import BEARING, read_fleet, read_statements, state
+from gapso.files.spellings import CARRIED, FLEET, NO_WINDOWS, folded, meaning, unit_of
+from gapso.files.statements import BEARING, only_repeats_units, read_fleet, read_statements, state
 from gapso.files.table import make_sites
 from gapso.files.text import JSON, decode_lines, read_bytes, refuse_foreign_text
+from gapso.files.unread import account_for, require_no_bearing
 from gapso.files.vrplib_text import is_vrplib, read_vrplib
 from gapso.problem.errors import InputError, at, note
 
@@ -73,9 +68,9 @@ def read_sites(source: Any, encoding: str | None, meanings: Meanings) -> Sites:
     if any(re.search(NO_WINDOWS, folded(row.text())) for row in table.remarks):
         given |= {"ready", "due", "service"}
     with at(table.header.origin):
+        for column in (column for column in others if column.label != CARRIED):
+            require_no_bearing(column, sites)
         account_for(others, given)
-        if not sites.first_day:
-            require_one_day(others)
     return sites
 
 
@@ -118,28 +113,40 @@ def _heads_sites(row: Row) -> bool:
     return lists_services or bool(spellings.site_fields(row.cells))
 
 
+def _may_add(remark: str, sites: Sites) -> bool:
+    """Whether a remark speaks of a unit, or of something that the table leaves out."""
+    is_absent = {
+        BEARING: not only_repeats_units(remark, sites),
+        r"\d ?min": "service" not in (*sites.columns, *sites.stated),
+        r"\d (vehicles|trucks|vans)\b": sites.vehicles is None,
+        rf"({spellings.DEPOT}).{{0,30}}({spellings.TIME_OF_DAY})": sites.due[0] == math.inf,
+    }
+    return any(is_absent[words] and re.search(words, remark) for words in is_absent)
+
+
 def _read_other(sheet: Sheet, sites: Sites, meanings: Meanings, mark: str | None) -> None:
     """A sheet of settings is read. Any other is named, or refused if it has rows for the sites."""
     rows = [row._replace(origin=f"sheet {sheet.title!r}, {row.origin}") for row in sheet.head]
     names = {re.split(r"[:=\d]", folded(c))[0].strip() for row in rows for c in row.cells[:20]}
     fields = {meaning(meanings.get(name, name)) for name in names}
-    numeric_rows = sum(bool(re.search(rf"\d|{NUMBER_OR_TIME}", row.text()[:500])) for row in rows)
+    texts = [row.text()[:500] for row in rows]
+    numeric_rows = sum(bool(re.search(rf"\d|{spellings.NUMBER_OR_TIME}", text)) for text in texts)
     lists_sites = any(map(_heads_sites, rows))
-    bearing = BEARING if "service" in (*sites.columns, *sites.stated) else rf"{BEARING}|\d ?min"
-    remarks = [row for row in rows if re.search(bearing, folded(row.text()[:500]))]
+    remarks = [text for text in texts if _may_add(folded(text), sites)]
+    without = column_option(sheet.title, CARRIED)
     if fields & {*FLEET, "service"} and not lists_sites:
         read_statements(rows, sites, meanings, mark)
     elif lists_sites or numeric_rows >= min(len(sites.ids) - 1, HEAD / 2):
         raise InputError(
             f"the sheet {sheet.title!r} may be about the sites or the roads; move its columns to "
             "the table of sites, call a matrix 'distance (km)' or 'time (min)', or if it does not "
-            f"matter, give {column_option(sheet.title, CARRIED)}"
+            f"matter, give {without}"
         )
     elif remarks:
         raise InputError(
-            f"{remarks[0].origin}: {remarks[0].text()[:60]!r} may bear on the routes. The table "
-            "of sites needs its units in its headings, and the time that each whole visit takes; "
-            f"once it has those, pass over the sheet with {column_option(sheet.title, CARRIED)}"
+            f"sheet {sheet.title!r}: {remarks[0][:60]!r} may bear on the routes. Say it in "
+            "the table of sites (units in headings, the time that each whole visit takes, "
+            f"'vehicles: 3'), and then pass over the sheet with {without}"
         )
     else:
         note(f"the sheet {sheet.title!r} is not read")

@@ -51,12 +51,15 @@ PAIRS = {
     "longitude, latitude": ("longitude", "latitude"),
 }
 FLEET = ("capacity", "vehicles", "speed")
+NAMES = {"ready": "ready time", "due": "due time", "service": "service time"}
+CARRIED = "none"  # the meaning of a column that goes to the plan, and is otherwise not read
 NOT_MODELLED = {
     "pickups": ".*(pickup|backhaul|collection|取货|回收|集货).*",
     "release times": "release.*",
     "optional customers": "prizes?|profit|penalty|optional",
     "several depots": "depot(id|no|name)",
     "several windows for a customer": "(tw|window|ready|due|open|close|start|end)[a-z]*[2-9].*",
+    "breaks": "(lunch)?breaks?(time|start|from)?|closed[a-z]*lunch|mittagspause|午休.*",
     "different kinds of vehicle": "skills?|vehicletype|allowedvehicles",
     "a second kind of load": "(demand|capacity)[2-9]",
     "limits on a route's length": "(vehicles?)?max(imum)?(route)?(duration|distance|length)"
@@ -69,19 +72,30 @@ LINK_ENDS = {  # the columns of a list of roads
     "to": f"(to|destination|dest|target|end){_WHO}?(id|name)?|j|终点|目的地",
 }
 VEHICLE = r"(vehicle|truck|van|车辆)\W?(id|no\.?|name|编号)?"  # over a row for each
+OF_A_VEHICLE = "driver|plate|registration|make|model|type|colou?r|司机|车牌"  # and harmless
+OF_A_ROAD = "status|closed|blocked|speed|速度"  # and not harmless
 COUNT = "^(number|count|quantity|数量)$"  # beside a capacity, the size of the fleet
 
 # Patterns for words within a text, which is in lower case and without accents.
 DEPOT = "(?<![a-z])(depot|warehouse|hub)(?![a-z])|(配送|物流)中心|仓库|车场"
 ONE_WAY = r"(one|two|both).?way|direct(ion|ed)|[单双方]向"
 DELIVERY = f"{_WHO}s?|deliver(y|ies)|no|false|0"
+CANCELLED = "cancell?ed|storniert|已?取消"
+FROM_COLUMN_TO_ROW = r"^(to|dest[a-z]*)\W+(from|orig|source)|\brows\W+(are )?(the )?dest"
 YES = "true|yes|x|1"
 NO_ROAD = r"\+?(inf|infinity|∞)|null|none"
 SITE_PREFIX = rf"\b({_WHO}|[cnpv])[\s_#.-]*(?=\d+\b)"  # "Customer 7" and "C7" are site 7
 TIME_OF_DAY = r"\d ?(:\d\d|h(?![a-z])|[ap]\.?m\b|uhr|[点时])"
-ALWAYS = r"|[-–—]|any ?(time)?|all day|none|\+?inf"  # in place of a window, or of one of its ends
-WINDOW_OR_VISIT = r"^(\d\d?:\d\d ?[-–—~] ?\d\d?:\d\d|\d+ ?min(ute)?s?\.?)$"
-DATE = r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{4})( 00:00:00)?"
+ALWAYS = r"|[-–—]|any ?(time)?|all day|24/7|none|\+?inf"  # for a window, or one of its ends
+ONE_END = r"(?:(before|by|until)|after|from) (?=\d|noon)"
+WINDOW_OR_VISIT = (
+    r"^(\d\d?:\d\d ?[-–—~] ?\d\d?:\d\d|\d+ ?min(ute)?s?\.?)$"
+    rf"|(^|deliver\w* |only ){ONE_END}\d\d?(:\d\d| ?[ap]m)"
+)
+DATE = (
+    r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{4})( 00:00:00)?"
+    "|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|(周|星期)[一二三四五六日]"
+)
 NUMBER_OR_TIME = (
     rf"^\W*([^\W\d]+\W+)?\d[\W\d]*([^\W\d]+[\W\d]*)?$|{TIME_OF_DAY}|\d ?min|^pt\d"
     r"|^[ap]m$|\b(hours?|minutes|morning|(after)?noon|evening)\b|[上下]午"
@@ -119,7 +133,7 @@ IN_TITLES = (  # the numbers that only date or describe a file: 4 May, week 19, 
 )
 OF_UNITS = (  # a remark that names another unit than we would take
     r"\bin (hours|seconds|miles|met(re|er)s|grams|ton(ne)?s|pounds)\b|\b(mph|m/s|lbs?)\b"
-    r"|单位\W*[小秒米吨]"
+    r"|units\W+imperial|imperial units|单位\W*[小秒米吨]"
 )
 UNIT_HEADING = "^$|unit|uom|measure|einheit|单位"
 SETTING = (  # what sets a number in a title apart from "Homework 3"
@@ -129,7 +143,9 @@ SETTING = (  # what sets a number in a title apart from "Homework 3"
     r"|limit|at most|up to|only|each|per\b|time|hour|second|shift|open|clos|start|break|lunch|serv"
     r"|unload|unit|scale|mile|met(er|re)|gram|ton(ne)?s|pound|lbs)"
 )
-SOURCE = r"(sources?|quelle|(数据|资料)?来源) ?:"  # under a table or a matrix
+FOOTER = (  # under a table or a matrix
+    r"(sources?|notes?|signature|\w+ed (by|on|at)|quelle|(数据|资料)?来源) ?:|page \d+ of \d+$"
+)
 NO_WINDOWS = r"\bwindows?\W+(none|no)\b|\bno (time )?windows\b"
 TOTALS = "((sub|grand )?totals?|summe?|合计|总计):?"
 MATRICES = {

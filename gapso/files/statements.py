@@ -6,11 +6,12 @@ from itertools import product
 
 from gapso.files import spellings
 from gapso.files.cells import is_number, read_number, spelt_out
-from gapso.files.columns import CARRIED, Meanings, per_item_refusal
+from gapso.files.columns import Meanings
 from gapso.files.sheets import Row, Sheet
 from gapso.files.sites import Sites, column_option
-from gapso.files.spellings import FLEET, NOT_MODELLED, PER_LOAD, folded, meaning
+from gapso.files.spellings import CARRIED, FLEET, NOT_MODELLED, PER_LOAD, folded, meaning, unit_of
 from gapso.files.units import MEASURE, UNIT, holds_units, speed_in, stated_unit
+from gapso.files.unread import per_item_refusal
 from gapso.problem.errors import InputError, at, note
 
 NAME = r"[^\W\d](?>\([^)]*\)|[^\d,;])*?(?:[\s:=;,]+|(?<=[)一-鿿]))"
@@ -36,13 +37,27 @@ def read_statements(rows: list[Row], sites: Sites, meanings: Meanings, mark: str
                 may_matter = origin in of_units or re.search(BEARING, part)
                 if may_matter or (may_state and re.search(r"\d", part)):
                     unread.append((origin, part.strip(" :=,")))
+        elif re.search(spellings.OF_UNITS, line):
+            unread.append((origin, line.lstrip("# ")))
         if re.search(r"(?<![a-z\d_-])\d", rest):  # but not R101
             titles.append(f"{origin} is taken for a title, in whole or in part ({line[:60]!r})")
-    unread = [(origin, text) for origin, text in unread if meanings.get(_name(text)) != CARRIED]
+    unread = [
+        (origin, text)
+        for origin, text in unread
+        if meanings.get(_name(text)) != CARRIED and not only_repeats_units(text, sites)
+    ]
     if unread:
         raise InputError(f"{unread[0][0]}: {_refusal([text for _, text in unread], sites)}")
     for title in titles:
         note(title)
+
+
+def only_repeats_units(text: str, sites: Sites) -> bool:
+    """Whether a remark such as "all times in hours" says no more than the headings do."""
+    named = {unit_of(text, dimension) for dimension in spellings.UNITS} - {None}
+    is_of_speed = sites.speed and re.search("speed|mph|/", text)
+    stated = set((sites.speed or ())[1:] if is_of_speed else sites.units.values())
+    return bool(named) and named <= stated and not re.search(rf"\d|{spellings.TIME_PER_LOAD}", text)
 
 
 def _take_statements(line: str, sites: Sites, meanings: Meanings, mark: str | None) -> str:
@@ -53,7 +68,7 @@ def _take_statements(line: str, sites: Sites, meanings: Meanings, mark: str | No
         label = meanings.get(name, name)
         is_per_item = meaning(label) == "service" and re.search(PER_LOAD, match[0] + after[:20])
         if meaning(label) in fields and not is_per_item:
-            state(sites, f"{label} ({match['unit'].strip(' ()')})", match["value"], mark)
+            state(sites, label, match["value"], mark, match["unit"].strip(" ()"))
             rest = rest.replace(match[0], ";", 1)
     return rest
 
@@ -101,19 +116,19 @@ def read_fleet(sheet: Sheet, sites: Sites, meanings: Meanings, mark: str | None)
         with at(f"sheet {sheet.title!r}, {row.origin}"):
             if meaning(label) in ("capacity", "speed"):
                 state(sites, label, cell, mark)
-            elif label != CARRIED and _may_be_a_limit(label, cell):
-                option = column_option(headings[place], CARRIED)
-                raise InputError(f"{label!r} is not understood; to go on without, give {option}")
+            elif cell is not None and label != CARRIED and not _is_harmless(label):
+                raise InputError(
+                    f"{label!r} is not read. List only the vehicles that are available, with any "
+                    f"units in the headings; then give {column_option(headings[place], CARRIED)}"
+                )
     state(sites, "vehicles", len(vehicles), mark)
     return True
 
 
-def _may_be_a_limit(label: str, cell: object) -> bool:
-    """A shift or a unit, say, but not a driver's name or phone number."""
-    is_amount = _is_amount(cell) or re.search(spellings.TIME_OF_DAY, folded(cell))
-    is_harmless = re.search(f"{spellings.HARMLESS}|{spellings.PRICE}", label)
-    is_count = re.search(spellings.COUNT, label)
-    return bool(is_count or (is_amount and not is_harmless)) or holds_units(label, [cell])
+def _is_harmless(heading: str) -> bool:
+    """A driver's name, say, but not a shift, a unit or whether the vehicle is available."""
+    words = f"{spellings.HARMLESS}|{spellings.PRICE}|{spellings.OF_A_VEHICLE}"
+    return bool(re.search(words, heading)) and not re.search(spellings.COUNT, heading)
 
 
 def _as_lines(rows: list[Row]) -> Iterator[tuple[str, str]]:
@@ -125,6 +140,7 @@ def _as_lines(rows: list[Row]) -> Iterator[tuple[str, str]]:
             headings, values = spellings.split_headings(row.text()[:500]), [*rows[0].text().split()]
         stated = [v for h, v in zip(headings, values, strict=False) if meaning(h) in FLEET]
         is_header = len(headings) == len(values) and not any(map(is_number, headings))
+        is_header &= not any(meaning(value) in FLEET for value in values)
         if is_header and stated and all(map(_is_amount, stated)):
             names = [re.sub(spellings.COUNT, "vehicles", folded(heading)) for heading in headings]
             line = "; ".join(map("{} {}".format, names, map(spelt_out, values)))
@@ -137,9 +153,9 @@ def _is_amount(cell: object) -> bool:
     return is_number(cell) or bool(MEASURE.fullmatch(spelt_out(cell)))
 
 
-def state(sites: Sites, label: str, cell: object, mark: str | None) -> None:
+def state(sites: Sites, label: str, cell: object, mark: str | None, suffix: str = "") -> None:
     """Set the capacity, the vehicles, the speed or the service time, whichever the label names."""
-    field = meaning(label) or ""
+    field, label = meaning(label) or "", f"{label} ({suffix})"
     value = read_number(cell, f"the {field}", mark)
     if value < 0 or (not value and field in FLEET) or (field == "vehicles" and value % 1):
         raise InputError(f"the {field} cannot be {value:g}")

@@ -8,7 +8,7 @@ import numpy as np
 
 from gapso.files.cells import numeral_of, read_date, read_number, split_pair, text_of
 from gapso.files.sites import Column, Sites
-from gapso.files.spellings import ALWAYS, TIME_OF_DAY, UNITS, VISIT, folded, unit_of
+from gapso.files.spellings import ALWAYS, ONE_END, TIME_OF_DAY, UNITS, VISIT, folded, unit_of
 from gapso.files.units import DAY, HOUR, MINUTE, SECOND, conversion, size_of, stated_unit
 from gapso.problem.details import TIME_SYMBOLS
 from gapso.problem.errors import InputError, note
@@ -56,6 +56,8 @@ def split_window(cell: object) -> list[str]:
     """In "1:00-3:00 pm" both ends are in the afternoon, and in "11-1 pm" only the second."""
     if re.fullmatch(ALWAYS, text := folded(cell)):
         return [text, text]
+    if (word := re.match(ONE_END, text)) and not re.search(r"[-–—]|to|until", text[word.end() :]):
+        return ["any", text[word.end() :]] if word[1] else [text[word.end() :], "any"]
     opens, closes = split_pair(cell, "window")
     form, end = _clock_form(closes), read_clock(closes)
     endings = SHARED_ENDINGS.get(form["half"] or form["word"], ()) if form else ()

@@ -8,7 +8,7 @@ from gapso.files.spellings import ANY_UNIT, UNIT_HEADING, UNITS, folded, meaning
 from gapso.problem.errors import InputError
 
 SECOND, MINUTE, HOUR, DAY = 1 / 60, 1.0, 60.0, 1440.0
-METRE = 0.001
+METRE, POUND, TONNE = 0.001, UNITS["mass"]["lbs?"], 1000.0
 Unit = float | str | None  # its size; its name, if we do not know it; None, if none is stated
 UNIT = rf"(?:(?:[ /(每]|per|in)*(?:{ANY_UNIT})(?![a-z])\)?)*"  # after a number
 MEASURE = re.compile(

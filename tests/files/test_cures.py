@@ -33,6 +33,10 @@ DOUBTFUL = {
     "two unknown settings": workbook(SITES, Data="speed,1\nCost per km,0.45\nWage in $,80"),
     "a basis beside the visits": with_columns("service,basis", "0,", "4,per box", "5,per box"),
     "one time per item": "service time,4 min/box\n" + SITES,
+    "two weekdays": with_columns("Delivery day", "", "Monday", "Tue"),
+    "a cancelled order": with_columns("Status", "", "Open", "Cancelled"),
+    "a lunch break": with_columns("due,service,closed for lunch", "99,0,", *["99,0,12-14"] * 2),
+    "pieces beside kilograms": "capacity,900 kg\nx,y,qty,gross (kg)\n0,0,0,0\n3,4,1,40\n6,8,2,70",
     "a dash in front": "- only 1 van\n" + SITES,
     "quotation marks": 'The "big" van takes 2.5\n' + SITES,
 }
@@ -155,6 +159,8 @@ def test_a_cure_suits_what_the_name_speaks_of():
 @pytest.mark.parametrize(
     ("table", "cause"),
     [
+        (with_columns("Notes", "", "", "deliver before 10:00"), "unread under 'Notes'"),
+        (VISITS + "\n# service times are in seconds", "names a unit"),
         (SITES + "# 2 Shop,3,3,5", "line 6 may be a site or a comment"),
         (with_columns("time window", "0:00-23:59", "9:00-11:00", "1:00-3:00"), "am or pm"),
         (with_columns("time window", "", "22:00-23:00", "01:00-02:00"), "after midnight"),
@@ -182,6 +188,7 @@ def test_a_doubt_that_only_the_file_can_settle(table, cause):
             )
         ),
         SITES + "\x1a",
+        SITES + "\nPrepared by: the office\nPage 1 of 1",
         SITES + "\nSource: our survey of 2026",
         SITES.replace("capacity", "Capacity per vehicle"),
         re.sub(r"(?m)(,\d,\d)$", r"\1 kg", SITES),
@@ -205,6 +212,34 @@ def test_columns_with_one_reading():
     assert plain.due.tolist() == [1236, 900, 830]
     dated, _ = noted(with_columns("due", "05.05.2026 08:00", *["04.05.2026 09:00"] * 2))
     assert dated.due.tolist() == [1920, 540, 540]
+
+
+def test_a_window_with_one_end():
+    instance, _ = noted(with_columns("time window", "24/7", "before 10:00", "after 13:00"))
+    assert instance.ready.tolist() == [0, 0, 780] and instance.due[1] == 600
+
+
+def test_a_json_matrix_with_its_own_labels():
+    text = '{"names": ["Quay", "Depot", "Mill"], "unit": "mi", "distances": %s}'
+    roads = saved(text % [[0, 15, 7], [14, 0, 9], [8, 11, 0]], "roads.json")
+    instance, _ = noted(SITES, distances=roads)
+    assert (
+        instance.distance.tolist()
+        == noted(SITES, distances=saved(ROADS, "r.csv"))[0].distance.tolist()
+    )
+    assert "roads.json in mi" in repr(instance)
+
+
+@pytest.mark.parametrize(
+    ("roads", "cause"),
+    [
+        ("Destination/Origin" + ROADS, "from row to column"),
+        ("# rows are destinations\n" + ROADS, "from row to column"),
+        ("from,to,km,status\nDepot,Mill,9,\nDepot,Quay,14,closed\nMill,Quay,8,", "inf for no road"),
+    ],
+)
+def test_roads_that_say_more_than_is_read(roads, cause):
+    assert cause in refusal(noted, SITES, distances=saved(roads, "roads.csv"))
 
 
 def test_a_row_for_each_vehicle():

@@ -46,7 +46,9 @@ def test_a_column_of_units_goes_with_the_numbers_on_its_left():
     assert noted(visits)[0].service.tolist() == [0, 15, 60]
     loads = "capacity,1000 kg\nx,y,demand,UoM\n0,0,0,\n3,4,800,lb\n6,8,900,lb"
     assert noted(loads)[0].capacity == pytest.approx(2204.62, abs=0.01)
-    assert "use one unit" in refusal(noted, loads.replace("900,lb", "0.4,t"))
+    for mixed in loads.replace("900,lb", "0.4,t"), loads.replace("800,lb", "2,pallets"):
+        assert "convert them to one unit" in refusal(noted, mixed)
+    assert "use one unit" in refusal(noted, "capacity,9\nx,y,demand\n0,0,0\n3,4,1 t\n6,8,5 kg")
     assert "of what?" in refusal(noted, "capacity,9\nx,y,unit,demand\n0,0,,0\n3,4,kg,2")
 
 
@@ -69,11 +71,37 @@ def test_units_of_nothing_that_is_read(headings, cells):
         (workbook(TABLE, Fleet=FLEET.format("speed,unit", "25,mph", "25,mph")), "unit=none"),
         (workbook(TABLE, Fleet=FLEET.format("back by", "14:00", "15:00")), "back by=none"),
         (workbook(TABLE, Fleet=FLEET.format("number", 2, 3)), "number=none"),
+        (workbook(TABLE, Fleet=FLEET.format("available", "yes", "no")), "available=none"),
+        ("# speed in mph\ncapacity,9\nspeed,25\n" + TABLE, "names a unit"),
+        (
+            "Times in seconds\nspeed,9 m/s\n" + with_columns("service", "0", "90", "45"),
+            "names a unit",
+        ),
+        ("speed,25\nUnits,imperial\n" + SITES, "names a unit"),
+        (workbook("speed,25\n" + SITES, Notes="We have 2 trucks."), "Notes=none"),
+        (workbook(with_columns("id", *"012"), Notes="Depot hours: 08:00-14:00"), "Notes=none"),
+        ("capacity,2 tons\nx,y,weight (lbs)\n0,0,0\n3,4,900", "2,000 lb or 1,000 kg"),
+        ("capacity,900 kg\nx,y,qty,each (kg)\n0,0,0,0\n3,4,14,40", "the capacity's unit"),
     ],
-    ids=range(7),
+    ids=range(15),
 )
 def test_a_remark_that_bears_on_the_routes_is_refused(content, cause):
     assert cause in refusal(noted, content)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        "capacity_kg,9\nspeed_mph,25",
+        "Parameter,Unit,Value\ncapacity,kg,9\nspeed,mph,25",
+        "All speeds in mph\ncapacity,9\nspeed (mph),25",
+        "# speed in mph\ncapacity,9\nspeed,25 mph",
+    ],
+)
+def test_a_setting_with_its_unit_before_its_number(settings):
+    instance, _ = noted(f"{settings}\n{TABLE}")
+    assert instance.capacity == 9
+    assert instance.travel_time[0, 1] == pytest.approx(MINUTES_AT_25_MPH)
 
 
 def test_a_list_of_roads_with_a_column_of_units_is_refused():
