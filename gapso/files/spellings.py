@@ -119,7 +119,7 @@ ABOUT_TIME = r"time(?!stamp)|window|slot|hours|minutes|\bmins?\b|duration|deadli
 HARMLESS = (  # headings of no bearing on the routes: an address, but not the "time at address"
     rf"^(?!.*({ABOUT_TIME})).*?(ad+ress|street|stra(ss|ß)e|\bhouse|post(al|.?code)|zip|plz|\bcity"
     "|town|phone|telefon|mobile|mail|contact|note|remark|comment|invoice|account|price|revenue"
-    "|nummer|地址|电话|邮编|备注|created|changed|updated|exported|printed|since|order(ed|.?date)"
+    "|nummer|地址|电话|邮编|备注|closed.on|created|changed|updated|exported|printed|since|order(ed|.?date)"
     r"|^(tel|fax|sku|order.?(no|id)?$)|(^|[\W_])(id|no|nr|number|code|ref|reference|name)\W*$)"
 )
 _MONTH = r"\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(|[a-z]*(ary|ch|il|e|y|ust|ber))\b"

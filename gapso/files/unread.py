@@ -52,7 +52,8 @@ def require_no_bearing(column: Column, sites: Sites) -> None:
             f"{column.heading!r} holds several days; make a table for each, or to serve all "
             f"on one day, give {without}"
         )
-    if any(re.fullmatch(spellings.CANCELLED, folded(cell)) for cell in column.cells):
+    flag = spellings.YES if re.fullmatch(spellings.CANCELLED, label) else spellings.CANCELLED
+    if any(re.fullmatch(flag, folded(cell)) for cell in column.cells):
         raise InputError(
             f"{column.heading!r} marks rows as cancelled; delete them, or to serve all the rows, "
             f"give {without}"

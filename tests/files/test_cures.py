@@ -35,6 +35,7 @@ DOUBTFUL = {
     "one time per item": "service time,4 min/box\n" + SITES,
     "two weekdays": with_columns("Delivery day", "", "Monday", "Tue"),
     "a cancelled order": with_columns("Status", "", "Open", "Cancelled"),
+    "a flag for that": with_columns("Cancelled", "", "no", "yes"),
     "a lunch break": with_columns("due,service,closed for lunch", "99,0,", *["99,0,12-14"] * 2),
     "pieces beside kilograms": "capacity,900 kg\nx,y,qty,gross (kg)\n0,0,0,0\n3,4,1,40\n6,8,2,70",
     "a dash in front": "- only 1 van\n" + SITES,
@@ -208,6 +209,9 @@ def test_the_name_line_of_a_solomon_file(name):
 
 def test_columns_with_one_reading():
     assert not noted(with_columns("Order date", "", "2026-05-01", "2026-05-02"))[0].service.any()
+    assert (
+        noted(with_columns("Closed on,Cancelled", ",", "Sunday,no", "Monday,no"))[0].customers == 2
+    )
     plain, _ = noted(with_columns("ready,due", "0,1236", "0,900", "0,830"))
     assert plain.due.tolist() == [1236, 900, 830]
     dated, _ = noted(with_columns("due", "05.05.2026 08:00", *["04.05.2026 09:00"] * 2))
