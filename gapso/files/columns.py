@@ -34,7 +34,7 @@ def read_columns(
         columns = _relabelled(columns, meanings)
         headings = [column.heading for column in columns]
         for heading in meanings.keys() - set(map(folded, headings)):
-            if not all(word in elsewhere for word in heading.split()):
+            if heading not in elsewhere:
                 raise unknown("column", heading, headings)
         _join_units(columns)
         places = _places(columns)
@@ -85,12 +85,7 @@ def _join_units(columns: list[Column]) -> None:
     """A column of units goes with the numbers on its left, unless those are not read."""
     for place, (left, units) in enumerate(pairwise(columns)):
         if meaning(left.label) == "demand" and re.fullmatch("units?|uom", folded(units.label)):
-            kinds = {folded(cell).rstrip("es") for cell in units.cells[1:]} - {"", "-"}
-            if len(kinds) > 1 and not re.search(r"\d", "".join(kinds)):
-                raise InputError(
-                    f"the demands differ in their {units.heading!r}; convert them to one unit, or "
-                    f"if they take equal room, give {column_option(units.heading, CARRIED)}"
-                )
+            _require_one_unit(left, units)
         if units.label == CARRIED or not holds_units(units.label, units.cells):
             continue
         if meaning(left.label) in ("demand", "service", *spellings.FLEET):
@@ -102,6 +97,17 @@ def _join_units(columns: list[Column]) -> None:
                 f"{units.heading!r} holds units, but of what? Write them in the headings, as in "
                 f"'demand (kg)', and then give {column_option(units.heading, CARRIED)}"
             )
+
+
+def _require_one_unit(demands: Column, units: Column) -> None:
+    """Pallets and cartons do not add up. Words with digits are no units: "Unit 4B"."""
+    rows = zip(demands.cells, units.cells, strict=True)
+    kinds = {folded(unit).rstrip("es") for demand, unit in rows if text_of(demand).strip("0.,-")}
+    if len(kinds - {"", "-"}) > 1 and not re.search(r"\d", "".join(kinds)):
+        raise InputError(
+            f"the demands differ in their {units.heading!r}; convert them to one unit, or "
+            f"if they take equal room, give {column_option(units.heading, CARRIED)}"
+        )
 
 
 def _places(columns: list[Column]) -> dict[str, int]:

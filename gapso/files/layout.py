@@ -4,10 +4,11 @@ import re
 from itertools import islice, zip_longest
 from typing import NamedTuple
 
+from gapso.files import spellings
 from gapso.files.cells import identifier, is_number, text_of
 from gapso.files.matrices import announced
 from gapso.files.sheets import Row, Sheet
-from gapso.files.spellings import ANY_UNIT, DEPOT, FLEET, OF_UNITS, folded, meaning, site_fields
+from gapso.files.spellings import DEPOT, FLEET, folded, meaning, site_fields
 from gapso.problem.errors import InputError, at, note
 from gapso.problem.instance import MAX_CUSTOMERS, require_size
 
@@ -62,7 +63,7 @@ def _headings(rows: list[Row], place: int) -> tuple[Row, range]:
 
 def _continues(row: Row) -> bool:
     """Whether a row under a header holds units, or the halves of a merged heading."""
-    unit = rf"[(\[]?({ANY_UNIT}|({ANY_UNIT})? ?(/|per )\w+|hh:mm|°|-)[)\]]?"
+    unit = rf"[(\[]?({spellings.ANY_UNIT}|({spellings.ANY_UNIT})? ?(/|per )\w+|hh:mm|°|-)[)\]]?"
     return all(meaning(cell) or re.fullmatch(unit, folded(cell)) for cell in row.filled())
 
 
@@ -88,11 +89,13 @@ def _cut(sheet: Sheet, header: Row, span: range) -> Table:
             raise InputError(
                 f"{row.origin} may be a site or a comment; remove the space after #, or the row"
             )
-        if not row.filled() or (row.is_comment() and not re.search(OF_UNITS, folded(row.text()))):
+        is_idle = row.is_comment() and not re.search(spellings.OF_UNITS, folded(row.text()))
+        if is_idle or not row.filled():
             continue
         first, *others = row.filled()
         is_setting = meaning(re.split(r"[:=：\d]", text_of(first))[0]) in FLEET and len(others) < 3
-        if is_setting or row.is_footer() or row.is_comment():
+        is_note = not others and re.match(spellings.NOTE, folded(first))
+        if is_setting or is_note or row.is_footer() or row.is_comment():
             remarks.append(row)
         elif row.hidden:
             raise InputError(f"{row.origin} is hidden; show it (clear any filter), or delete it")

@@ -45,8 +45,11 @@ def from_json(text: str, sites: Sites) -> list[Sheet]:
 
 
 def _are_names(key: str, values: Any) -> bool:
-    is_listed = meaning(key.removesuffix("s")) in ("id", "name") and isinstance(values, list)
-    return is_listed and all(isinstance(value, str | int) for value in values)
+    """A plain count of the customers says nothing about the order of the rows."""
+    if meaning(key.removesuffix("s")) not in ("id", "name") or not isinstance(values, list):
+        return False
+    is_count = values == list(range(1, len(values) + 1))
+    return not is_count and all(isinstance(value, str | int) for value in values)
 
 
 def _labelled(rows: list[list], down: list, across: list) -> list[list]:

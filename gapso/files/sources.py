@@ -15,7 +15,7 @@ from gapso.files.services import from_json
 from gapso.files.sheets import HEAD, Row, Sheet, from_array, from_frame, from_text, from_workbook
 from gapso.files.sites import Matrix, Sites, column_option
 from gapso.files.spellings import CARRIED, FLEET, NO_WINDOWS, folded, meaning, unit_of
-from gapso.files.statements import BEARING, only_repeats_units, read_fleet, read_statements, state
+from gapso.files.statements import only_repeats_units, read_fleet, read_statements, state
 from gapso.files.table import make_sites
 from gapso.files.text import JSON, decode_lines, read_bytes, refuse_foreign_text
 from gapso.files.unread import account_for, require_no_bearing
@@ -116,7 +116,7 @@ def _heads_sites(row: Row) -> bool:
 def _may_add(remark: str, sites: Sites) -> bool:
     """Whether a remark speaks of a unit, or of something that the table leaves out."""
     is_absent = {
-        BEARING: not only_repeats_units(remark, sites),
+        spellings.BEARING: not only_repeats_units(remark, sites),
         r"\d ?min": "service" not in (*sites.columns, *sites.stated),
         r"\d (vehicles|trucks|vans)\b": sites.vehicles is None,
         rf"({spellings.DEPOT}).{{0,30}}({spellings.TIME_OF_DAY})": sites.due[0] == math.inf,

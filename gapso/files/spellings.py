@@ -109,11 +109,11 @@ PER_ITEM = (
     r"(/|\b(per|each|every) |每)\d* ?"
     r"(pallet|box|carton|case|crate|parcel|pack|piece|item|unit|bag|cage|keg|kg|t\b|ton|[件箱托吨])"
 )
-_MINUTES = r"(?<![a-z])(min(ute)?|sec(ond)?)s?\b|分钟"
 PRICE = "price|cost|tariff|charge|fee|billing"
+_GAP = rf"(?! ({PRICE}))[\w ()]{{0,20}}?"
 TIME_PER_LOAD = (
-    rf"((service times?|服务时间)[\w ()]{{0,20}}?|({_MINUTES})\)? ?){PER_LOAD}"
-    rf"|(loading|handling|time|{_MINUTES})(?! ({PRICE}))[\w ()]{{0,20}}?{PER_ITEM}"
+    rf"(service times?|unloading|(?<![a-z])(min(ute)?|sec(ond)?)s?\b|服务时间|分钟){_GAP}{PER_LOAD}"
+    rf"|(loading|handling|time){_GAP}{PER_ITEM}"
 )
 ABOUT_TIME = r"time(?!stamp)|window|slot|hours|minutes|\bmins?\b|duration|deadline|zeit|时[间长]"
 HARMLESS = (  # headings of no bearing on the routes: an address, but not the "time at address"
@@ -135,6 +135,7 @@ OF_UNITS = (  # a remark that names another unit than we would take
     r"\bin (hours|seconds|miles|met(re|er)s|grams|ton(ne)?s|pounds)\b|\b(mph|m/s|lbs?)\b"
     r"|units\W+imperial|imperial units|单位\W*[小秒米吨]"
 )
+BEARING = f"{OF_UNITS}|{TIME_PER_LOAD}"  # on the routes, even without a number
 UNIT_HEADING = "^$|unit|uom|measure|einheit|单位"
 SETTING = (  # what sets a number in a title apart from "Homework 3"
     rf"[:=] ?-?\.?\d|^[a-z] \d|{TIME_OF_DAY}|\d ?(km|mi|kg|mph|kph|(t|m|s|lbs?)\b)"
@@ -144,8 +145,9 @@ SETTING = (  # what sets a number in a title apart from "Homework 3"
     r"|unload|unit|scale|mile|met(er|re)|gram|ton(ne)?s|pound|lbs)"
 )
 FOOTER = (  # under a table or a matrix
-    r"(sources?|notes?|signature|\w+ed (by|on|at)|quelle|(数据|资料)?来源) ?:|page \d+ of \d+$"
+    r"(sources?|signature|\w+ed (by|on|at)|quelle|(数据|资料)?来源) ?:|page \d+ of \d+$"
 )
+NOTE = r"notes? ?:"  # which may say anything, so it is no footer
 NO_WINDOWS = r"\bwindows?\W+(none|no)\b|\bno (time )?windows\b"
 TOTALS = "((sub|grand )?totals?|summe?|合计|总计):?"
 MATRICES = {

@@ -18,7 +18,6 @@ NAME = r"[^\W\d](?>\([^)]*\)|[^\d,;])*?(?:[\s:=;,]+|(?<=[)一-鿿]))"
 NUMBER = r"-?\.?\d(?:[\d.,]| (?=\d{3}\b))*(?<=\d)(?:e[+-]?\d+)?(?![\d:]|[/.,]\d)"
 LAST_WORD = r" ?\(?[a-z]+\)?(?=$|[,;])"  # "30 pallets"
 STATEMENT = re.compile(rf"(?P<name>{NAME})(?P<value>{NUMBER})(?P<unit>{LAST_WORD}|{UNIT})")
-BEARING = f"{spellings.OF_UNITS}|{spellings.TIME_PER_LOAD}"  # on the routes, even without a number
 
 
 def read_statements(rows: list[Row], sites: Sites, meanings: Meanings, mark: str | None) -> None:
@@ -34,7 +33,7 @@ def read_statements(rows: list[Row], sites: Sites, meanings: Meanings, mark: str
                 rest = _take_statements(line, sites, meanings, mark)
             for part in re.sub(spellings.IN_TITLES, ";", rest).split(";"):
                 may_state = origin in pairs or rest != line or re.search(spellings.SETTING, part)
-                may_matter = origin in of_units or re.search(BEARING, part)
+                may_matter = origin in of_units or re.search(spellings.BEARING, part)
                 if may_matter or (may_state and re.search(r"\d", part)):
                     unread.append((origin, part.strip(" :=,")))
         elif re.search(spellings.OF_UNITS, line):
@@ -54,10 +53,12 @@ def read_statements(rows: list[Row], sites: Sites, meanings: Meanings, mark: str
 
 def only_repeats_units(text: str, sites: Sites) -> bool:
     """Whether a remark such as "all times in hours" says no more than the headings do."""
-    named = {unit_of(text, dimension) for dimension in spellings.UNITS} - {None}
-    is_of_speed = sites.speed and re.search("speed|mph|/", text)
-    stated = set((sites.speed or ())[1:] if is_of_speed else sites.units.values())
-    return bool(named) and named <= stated and not re.search(rf"\d|{spellings.TIME_PER_LOAD}", text)
+    stated = {"time": ["time", "service"], "length": ["length"], "mass": ["mass", "capacity"]}
+    sizes = {kind: [sites.units.get(key) for key in keys] for kind, keys in stated.items()}
+    if sites.speed and re.search("speed|mph|/", text):
+        sizes = {"time": [sites.speed.time], "length": [sites.speed.length], "mass": []}
+    agree = [size in sizes[kind] for kind in sizes if (size := unit_of(text, kind))]
+    return bool(agree) and all(agree) and not re.search(rf"\d|{spellings.TIME_PER_LOAD}", text)
 
 
 def _take_statements(line: str, sites: Sites, meanings: Meanings, mark: str | None) -> str:

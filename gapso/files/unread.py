@@ -73,7 +73,10 @@ def account_for(others: list[Column], given: set[str]) -> None:
     absent = [name for field, name in NAMES.items() if field not in given]
     if absent and (headings := [column.heading for column in others if is_suspect(column)][:6]):
         choices = absent if "due" in given else ["time window", *absent]
-        options = [column_option(headings[0], choice) for choice in (*choices, CARRIED)]
+        if re.search(spellings.PER_LOAD, folded(headings[0])):  # a rate is no visit's time
+            choices = [choice for choice in choices if choice != NAMES["service"]]
+        choices = [*choices, CARRIED]
+        options = [column_option(headings[0], choice) for choice in choices]
         raise InputError(
             f"no column gives the {' or '.join(absent)}, and numbers or times stand unread under "
             f"{' and '.join(map(repr, headings))}; say what each means, as in "

@@ -102,8 +102,11 @@ VISITS = with_columns("service time (min)", "0", "4", "5")
         with_columns("ready,due,service,extra min per pallet", "0,99,0,0", *["0,99,4,2"] * 2),
         with_columns("Notes", "", "allow 5 min per pallet", ""),
         VISITS.replace("(min)", "(min)\n,,,per pallet"),
+        "Unloading is per drum\n" + VISITS,
+        with_columns("unloading per drum", "0", "4", "5"),
+        workbook(SITES, Data="Unloading time per drum (min),4"),
     ],
-    ids=range(16),
+    ids=range(19),
 )
 def test_a_time_per_item_is_refused_wherever_the_file_says_so(content):
     message = refusal(noted, content)
@@ -218,6 +221,20 @@ def test_columns_with_one_reading():
     assert dated.due.tolist() == [1920, 540, 540]
 
 
+def test_a_rate_is_not_offered_as_the_service_time():
+    assert "=service time" not in refusal(noted, with_columns("dwell per drum", "0", "4", "5"))
+
+
+def test_a_misspelt_heading_is_not_made_up_of_a_titles_words():
+    content = "Plan for a town\n" + SITES
+    assert "unknown column" in refusal(noted, content, columns={"plan a": "due time"})
+
+
+def test_a_count_of_the_customers_labels_no_json_matrix():
+    text = '{"customers": [1, 2], "distances": [[0, 9, 14], [11, 0, 8], [15, 7, 0]]}'
+    assert noted(SITES, distances=saved(text, "roads.json"))[0].distance[0].tolist() == [0, 9, 14]
+
+
 def test_a_window_with_one_end():
     instance, _ = noted(with_columns("time window", "24/7", "before 10:00", "after 13:00"))
     assert instance.ready.tolist() == [0, 0, 780] and instance.due[1] == 600
@@ -237,6 +254,7 @@ def test_a_json_matrix_with_its_own_labels():
 @pytest.mark.parametrize(
     ("roads", "cause"),
     [
+        (ROADS + "\nNote: distances in miles", "not a finite number"),
         ("Destination/Origin" + ROADS, "from row to column"),
         ("# rows are destinations\n" + ROADS, "from row to column"),
         ("from,to,km,status\nDepot,Mill,9,\nDepot,Quay,14,closed\nMill,Quay,8,", "inf for no road"),

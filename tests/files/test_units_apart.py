@@ -48,6 +48,8 @@ def test_a_column_of_units_goes_with_the_numbers_on_its_left():
     assert noted(loads)[0].capacity == pytest.approx(2204.62, abs=0.01)
     for mixed in loads.replace("900,lb", "0.4,t"), loads.replace("800,lb", "2,pallets"):
         assert "convert them to one unit" in refusal(noted, mixed)
+    depot_last = "capacity,99\nname,x,y,demand,unit\nA,3,4,2,pallets\nB,6,8,30,bags\nDepot,0,0,0,"
+    assert "convert them to one unit" in refusal(noted, depot_last)
     assert "use one unit" in refusal(noted, "capacity,9\nx,y,demand\n0,0,0\n3,4,1 t\n6,8,5 kg")
     assert "of what?" in refusal(noted, "capacity,9\nx,y,unit,demand\n0,0,,0\n3,4,kg,2")
 
@@ -82,8 +84,12 @@ def test_units_of_nothing_that_is_read(headings, cells):
         (workbook(with_columns("id", *"012"), Notes="Depot hours: 08:00-14:00"), "Notes=none"),
         ("capacity,2 tons\nx,y,weight (lbs)\n0,0,0\n3,4,900", "2,000 lb or 1,000 kg"),
         ("capacity,900 kg\nx,y,qty,each (kg)\n0,0,0,0\n3,4,14,40", "the capacity's unit"),
+        (
+            workbook(TABLE.replace("demand", "demand (t)"), Data="capacity,speed\n1500,30\nkg"),
+            "names a unit",
+        ),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_a_remark_that_bears_on_the_routes_is_refused(content, cause):
     assert cause in refusal(noted, content)
