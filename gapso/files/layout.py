@@ -1,11 +1,12 @@
 """Which sheet holds the sites, and which of its rows are the header and the body."""
 
+import math
 import re
 from itertools import islice, zip_longest
 from typing import NamedTuple
 
 from gapso.files import spellings
-from gapso.files.cells import identifier, is_number, text_of
+from gapso.files.cells import identifier, is_number, read_number, text_of
 from gapso.files.matrices import announced
 from gapso.files.sheets import Row, Sheet
 from gapso.files.spellings import DEPOT, FLEET, folded, meaning, site_fields
@@ -33,10 +34,11 @@ def find_table(sheets: list[Sheet]) -> Table:
     return _cut(sheet, *_headings(sheet.head, sheet.head.index(header)))
 
 
-def _likelihood(row: Row, is_in_matrix: bool) -> tuple[bool, bool, int, int]:
+def _likelihood(row: Row, is_in_matrix: bool) -> tuple[int, ...]:
     """A header names the demand and most fields. If we know no heading, it is the widest row."""
-    fields = site_fields(row.cells)
-    return "demand" in fields, not is_in_matrix, len(fields), row.indent() + len(row.filled())
+    fields, width = site_fields(row.cells), row.indent() + len(row.filled())
+    is_setting = meaning(row.filled()[0]) in FLEET
+    return "demand" in fields, not is_in_matrix, len(fields), width, not is_setting
 
 
 def _headings(rows: list[Row], place: int) -> tuple[Row, range]:
@@ -108,6 +110,8 @@ def _cut(sheet: Sheet, header: Row, span: range) -> Table:
             raise InputError(f"{row.origin}: over the limit of {MAX_CUSTOMERS:,} customers")
         else:
             body.append(row)
+    if body and _adds_up(body[-1], body[:-1]):
+        note(f"{body.pop().origin} holds the totals, and is no site")
     with at(header.origin):
         require_size(len(body) - 1)
     names = {identifier(row.filled()[0]) for row in body}
@@ -115,6 +119,23 @@ def _cut(sheet: Sheet, header: Row, span: range) -> Table:
         raise InputError(f"{header.origin}: give a matrix a sheet or a file of its own")
     remarks = [row for row in remarks if row.filled()]
     return Table(sheet, Row(header.origin, header.cells[:edge]), body, remarks)
+
+
+def _adds_up(row: Row, body: list[Row]) -> bool:
+    """Whether a row is called a total, and every number in it is the sum of those above."""
+    label, *figures = (place for place, cell in enumerate(row.cells) if text_of(cell))
+    if not figures or not re.fullmatch(spellings.TOTALS, folded(row.cells[label])):
+        return False
+    try:
+        return all(
+            math.isclose(
+                read_number(row.cell(place), ""),
+                sum(read_number(site.cell(place) or 0, "") for site in body),
+            )
+            for place in figures
+        )
+    except InputError:  # words or clock times
+        return False
 
 
 def _edge(rows: list[Row]) -> int | None:

@@ -92,6 +92,8 @@ WINDOW_OR_VISIT = (
     r"^(\d\d?:\d\d ?[-–—~] ?\d\d?:\d\d|\d+ ?min(ute)?s?\.?)$"
     rf"|(^|deliver\w* |only ){ONE_END}\d\d?(:\d\d| ?[ap]m)"
 )
+SPAN = r"(?<![\d:.-])\d\d?(:\d\d)? ?([ap]m)? ?([-–—~]|to|and) ?\d\d?(:\d\d| ?([ap]m|uhr)\b)"
+PAIR_OF_DEGREES = r"\(?-?\d+\.\d{2,}, ?-?\d+\.\d{2,}\)?"
 DATE = (
     r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{4})( 00:00:00)?"
     "|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|(周|星期)[一二三四五六日]"
@@ -149,7 +151,7 @@ FOOTER = (  # under a table or a matrix
 )
 NOTE = r"notes? ?:"  # which may say anything, so it is no footer
 NO_WINDOWS = r"\bwindows?\W+(none|no)\b|\bno (time )?windows\b"
-TOTALS = "((sub|grand )?totals?|summe?|合计|总计):?"
+TOTALS = "((sub|grand )?totals?( demand)?|summe?|合计|总计):?"
 MATRICES = {
     "distances": "dist(?!ri)|^d_?ij$|length|mileage|entfernung|距离|里程|路程",
     "times": r"(time|duration)s?(?![a-z]|[ _]window)|time_?mat|^t_?ij$|fahrzeit"

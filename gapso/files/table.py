@@ -60,7 +60,10 @@ def _names(columns: dict[str, Column]) -> tuple[list[str], list[str]]:
         if not key:
             raise InputError(f"{origin}: the {'id' if 'id' in columns else 'name'} is missing")
         if re.fullmatch(spellings.TOTALS, folded(key)):
-            raise InputError(f"{origin}: {key!r} looks like a row of totals; remove it")
+            raise InputError(
+                f"{origin}: {key!r} looks like a row of totals, but is not a last row with the "
+                "sums of the others; see that no site is missing, and remove it"
+            )
         if seen.setdefault(key, origin) is not origin:
             option = column_option(columns["id" if "id" in columns else "name"].heading, "none")
             raise InputError(

@@ -17,6 +17,8 @@ CLOCK = re.compile(  # 08:30, 8:30:15, 8h30, 8h, 8 pm, 8.30 p.m.
     r"(?P<h>\d\d?)(?:(?:[:h点]|\.(?=\d\d ?[apu]))(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:\.\d+)?))?分?)?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?|(?P<word>h|uhr|点))?"
 )
+HOURS_AND_MINUTES = re.compile(r"(\d\d?) ?h(?:ours?|rs?)? ?([0-5]?\d) ?m(?:in(?:ute)?s?)?\.?")
+SLASHED_DATE = re.compile(r"^\d\d?/\d\d?/(\d\d){1,2},? ")
 SHARED_ENDINGS = {"p": ("pm", "am"), "a": ("am", "pm"), "h": ("uhr",), "uhr": ("uhr",)}
 DURATION = re.compile(rf"(\d[\d.,]*) ?({'|'.join(UNITS['time'])})\.?((/| per )({VISIT})y?)?")
 CLOCK_FORMAT, STOPWATCH_FORMAT = r"\bhh?[:.]?mm", r"(?<![:a-z])(mm?|min):(ss|sec)"
@@ -41,6 +43,8 @@ def read_clock(cell: object, day: datetime.date | None = None) -> float | None:
         return cell.total_seconds() / 60
     if day and (moment := read_date(cell)):
         return DAY * (moment.date() - day).days + (read_clock(moment.time()) or 0)
+    if spelt := HOURS_AND_MINUTES.fullmatch(text_of(cell)):
+        return int(spelt[1]) * HOUR + int(spelt[2])
     match = _clock_form(cell)
     if not match or not (match["m"] or match["half"] or match["word"]):
         return None
@@ -72,7 +76,7 @@ def split_window(cell: object) -> list[str]:
 
 def read_windows(sites: Sites, mark: str | None) -> None:
     """Set the windows of `sites` from its columns, with their unit and their first day."""
-    ends = {end: sites.columns[end] for end in ("ready", "due") if end in sites.columns}
+    ends = _undated({end: sites.columns[end] for end in ("ready", "due") if end in sites.columns})
     cells = [c for end in ends.values() for c in end.cells if not re.fullmatch(ALWAYS, folded(c))]
     labels, day = [column.label for column in ends.values()], _first_day(cells)
     if form := re.search(rf"\([ap]\.?m\.?\)|{STOPWATCH_FORMAT}", folded(" ".join(labels))):
@@ -101,7 +105,24 @@ def read_windows(sites: Sites, mark: str | None) -> None:
                 times[site] = read_number(column.cells[site], what, mark) * factor
     if sites.clock:
         sites.due[(sites.due == 0) & (sites.ready > 0)] = DAY  # open until midnight
+        if not sites.due.all():
+            raise InputError(
+                f"{ends['due'].origins[sites.due.argmin()]}: 00:00 to 00:00 may mean all day or "
+                "closed; write 'any', or delete the row"
+            )
         _require_one_day(sites)
+
+
+def _undated(ends: dict[str, Column]) -> dict[str, Column]:
+    """5/4/2026 may be in April or in May, which is of no account if every time is on that day."""
+    texts = [text_of(cell) for column in ends.values() for cell in column.cells]
+    dates = [SLASHED_DATE.match(text) for text in texts if not re.fullmatch(ALWAYS, folded(text))]
+    if not all(dates) or len({date[0] for date in dates if date}) != 1:
+        return ends
+    return {
+        end: column._replace(cells=[SLASHED_DATE.sub("", text_of(cell)) for cell in column.cells])
+        for end, column in ends.items()
+    }
 
 
 def _require_one_day(sites: Sites) -> None:

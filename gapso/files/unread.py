@@ -1,5 +1,6 @@
 """The columns that we do not read. One that might change the routes is not passed over."""
 
+import math
 import re
 
 from gapso.files import spellings
@@ -45,7 +46,7 @@ def _days(column: Column) -> set[str]:
 
 
 def require_no_bearing(column: Column, sites: Sites) -> None:
-    """Refuse a column that says which rows count, or that may be the true demand."""
+    """Refuse a column that says which rows count, or may hold the true demand or a window."""
     label, without = folded(column.label), column_option(column.heading, CARRIED)
     if len(_days(column)) > 1 and not sites.first_day and not re.search(spellings.HARMLESS, label):
         raise InputError(
@@ -58,6 +59,8 @@ def require_no_bearing(column: Column, sites: Sites) -> None:
             f"{column.heading!r} marks rows as cancelled; delete them, or to serve all the rows, "
             f"give {without}"
         )
+    if sites.has_windows or not is_suspect(column):  # or else `account_for` has the better cure
+        _require_no_lost_window(column, sites)
     unit, demand = sites.units.get("capacity"), sites.columns["demand"].heading
     if unit and not sites.units["mass"] and any(map(is_number, column.cells)):
         if stated_unit(label, "mass") == unit:
@@ -68,14 +71,29 @@ def require_no_bearing(column: Column, sites: Sites) -> None:
             )
 
 
+def _require_no_lost_window(column: Column, sites: Sites) -> None:
+    for name, due, place in zip(sites.labels, sites.due, sites.places, strict=True):
+        remark = folded(column.cells[place])[:200]
+        if math.isinf(due) and re.search(spellings.SPAN, remark):
+            raise InputError(
+                f"{name!r} has no window, but {column.heading!r} says {remark[:60]!r}; write that "
+                "as its window, or if it is always open, give "
+                + column_option(column.heading, CARRIED)
+            )
+
+
 def account_for(others: list[Column], given: set[str]) -> None:
     """Refuse the columns that may be the windows or the service time, and name the rest."""
     absent = [name for field, name in NAMES.items() if field not in given]
-    if absent and (headings := [column.heading for column in others if is_suspect(column)][:6]):
+    if absent and (suspects := list(filter(is_suspect, others))):
+        headings = [column.heading for column in suspects[:6]]
         choices = absent if "due" in given else ["time window", *absent]
         if re.search(spellings.PER_LOAD, folded(headings[0])):  # a rate is no visit's time
             choices = [choice for choice in choices if choice != NAMES["service"]]
         choices = [*choices, CARRIED]
+        is_pair = re.fullmatch(spellings.PAIR_OF_DEGREES, folded(suspects[0].cells[0]))
+        if is_pair and not given & {"x", "latitude"}:
+            choices = ["latitude, longitude", "longitude, latitude"]
         options = [column_option(headings[0], choice) for choice in choices]
         raise InputError(
             f"no column gives the {' or '.join(absent)}, and numbers or times stand unread under "

@@ -51,6 +51,7 @@ def test_unread_numbers_and_times_are_refused_with_the_option(table, option):
         with_columns("Price,Order no.", ",", "12.5,3", "40,1"),
         with_columns("Ulica", '"Mill Road 5, 52062"', "12 High Street", "Old Quay 7"),
         with_columns("Remark", "", "ring before 10:00", ""),
+        with_columns("due,Remark", "17:00,", "12:00,quiet 9:00-10:00", "12:00,"),
         with_columns("Address", "Weg 3-9", "Weg 3h", "Au 4"),
         with_columns("created", *["2026-05-04T08:15:00-05:00"] * 3),
         with_columns("ready,due,service,Floor", "0,99,0,", "0,99,1,3", "0,99,1,1"),

@@ -38,6 +38,9 @@ DOUBTFUL = {
     "a flag for that": with_columns("Cancelled", "", "no", "yes"),
     "a lunch break": with_columns("due,service,closed for lunch", "99,0,", *["99,0,12-14"] * 2),
     "pieces beside kilograms": "capacity,900 kg\nx,y,qty,gross (kg)\n0,0,0,0\n3,4,1,40\n6,8,2,70",
+    "the depot's hours in a note": with_columns("due,notes", ",open 8:00-12:00", *["17:00,"] * 2),
+    "a window in a remark": with_columns("Remark", "", "between 9 and 11 am please", ""),
+    "degrees in one cell": 'capacity,9\nGPS,demand\n"50.77, 6.06",0\n"50.8, 6.1",3\n"50.7, 5.9",5',
     "a dash in front": "- only 1 van\n" + SITES,
     "quotation marks": 'The "big" van takes 2.5\n' + SITES,
 }

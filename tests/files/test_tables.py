@@ -54,6 +54,15 @@ def test_a_file_reads_like_its_clean_twin(name):
     assert load(TWINS[name]).fingerprint == load(CLEAN).fingerprint
 
 
+def test_a_last_row_of_sums_is_no_site_but_a_customer_called_total_is():
+    table = "name,demand,service\nDepot,0,\nMill,2.5,10\nQuay,3,5\n"
+    roads = {"distances": [[0, 1, 2], [1, 0, 3], [2, 3, 0]]}
+    with pytest.warns(UserWarning, match="line 5 holds the totals"):
+        assert load(table + "Total,5.5,15", **roads).fingerprint == load(table, **roads).fingerprint
+    assert "see that no site is missing" in refusal(load, table + "Total,7.5,15", **roads)
+    assert load(table.replace("Quay,3,5", "Total Wine,2.5,10"), **roads).customers == 2
+
+
 def test_a_dataframe_reads_like_its_file():
     frame = pd.read_csv(io.StringIO(CLEAN), index_col=0)
     instance = gapso.load(frame, capacity=50, vehicles=8)
