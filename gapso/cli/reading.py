@@ -9,7 +9,7 @@ from typing import Any
 import gapso
 from gapso.cli.plans import plan_option, write_plan
 from gapso.cli.shared import NOT_FEASIBLE, Parser, command, facts, json_option, say
-from gapso.files.outputs import PLAN, require_writable
+from gapso.files.outputs import plan_for, require_writable
 from gapso.files.solution_file import read_written
 from gapso.problem.errors import InputError, OutOfReachError
 from gapso.problem.instance import ROUNDINGS, Instance
@@ -73,7 +73,7 @@ def check(arguments: Namespace) -> int:
             raise InputError(f"{error}; --rounding {rounding} puts it within reach") from None
         raise
     inputs = [arguments.instance, arguments.solution, *matrix_files(arguments)]
-    require_writable((arguments.plan, PLAN), inputs=inputs)
+    require_writable((arguments.plan, plan_for(instance)), inputs=inputs)
     solution, cost = read_written(arguments.solution, instance)
     remarks = _rounding_remarks(solution, cost, arguments)
     try:

@@ -26,7 +26,7 @@ from gapso.cli.shared import (
     say,
 )
 from gapso.files.loading import expand, load_all
-from gapso.files.outputs import PLAN, PLOT, ROUTES, RUNS, require_writable
+from gapso.files.outputs import PLOT, ROUTES, RUNS, plan_for, require_writable
 from gapso.files.writing import write_bytes, write_text
 from gapso.problem.catalogue import instance_files
 from gapso.problem.errors import counted
@@ -76,8 +76,8 @@ def add_commands(commands: Any) -> None:
 def solve(arguments: Namespace) -> int:
     instance = gapso.load(arguments.instance, **load_options(arguments))
     inputs = [arguments.instance, *matrix_files(arguments)]
-    outputs = (arguments.plan, PLAN), (arguments.plot, PLOT), (arguments.out, ROUTES)
-    require_writable(*outputs, inputs=inputs)
+    plan = arguments.plan, plan_for(instance)
+    require_writable(plan, (arguments.plot, PLOT), (arguments.out, ROUTES), inputs=inputs)
     method = arguments.method
     if method is None:
         method = _default_method([instance], [arguments.instance])

@@ -10,6 +10,7 @@ from gapso.problem.errors import InputError
 
 PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.I)
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # a thousand and more, or one and a bit?
+DEGREES = {"longitude": (360, "E", "W"), "latitude": (90, "N", "S")}
 WITH_WORD = re.compile(r"[\d.]+ [^\W\d]+$")
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '’.,])\d{3}(\1\d{3})*(?!\1)([.,]\d+)?")
 
@@ -85,9 +86,12 @@ def read_number(cell: object, what: str, mark: str | None = ".") -> float:
     return float(numeral)
 
 
-def read_degrees(cell: object, what: str, limit: int) -> float:
+def read_degrees(cell: object, axis: str) -> float:
     """No angle reaches a thousand, so any mark in it is a decimal one."""
+    what, (limit, positive, negative) = f"the {axis}", DEGREES[axis]
     numeral = numeral_of(cell).removesuffix("°").replace(",", ".")
+    if sided := re.fullmatch(rf"([\d.]+) ?°? ?([{positive}{negative}])", numeral):
+        numeral = sided[1] if sided[2] == positive else f"-{sided[1]}"
     if re.search(r"\d ?(°|[NSEW]$)", numeral):
         raise InputError(f"{what} is {text_of(cell)[:40]!r}; write decimal degrees, like -50.77")
     value = read_number(numeral, what)

@@ -33,7 +33,7 @@ def read_columns(
     with at(table.header.origin):
         columns = _relabelled(columns, meanings)
         headings = [column.heading for column in columns]
-        for heading in meanings.keys() - set(map(folded, headings)):
+        for heading in sorted(meanings.keys() - set(map(folded, headings))):
             if heading not in elsewhere:
                 raise unknown("column", heading, headings)
         _join_units(columns)

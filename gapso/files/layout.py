@@ -14,6 +14,7 @@ from gapso.problem.errors import InputError, at, note
 from gapso.problem.instance import MAX_CUSTOMERS, require_size
 
 SOLOMON = ["id", "x", "y", "demand", "ready time", "due time", "service time"]
+OWN_SHEET = "give it a sheet or a file of its own"
 NO_TABLE = f"no table found: expected Solomon text, VRPLIB, or a header such as {','.join(SOLOMON)}"
 
 
@@ -101,10 +102,13 @@ def _cut(sheet: Sheet, header: Row, span: range) -> Table:
             remarks.append(row)
         elif row.hidden:
             raise InputError(f"{row.origin} is hidden; show it (clear any filter), or delete it")
+        elif row.struck:
+            raise InputError(f"{row.origin} has text that is struck out; delete that, or the row")
         elif body and not others and not re.search(DEPOT, folded(first)):
             raise InputError(
                 f"{row.origin}: {text_of(first)[:40]!r} stands alone. If it is a remark, delete it "
                 "or begin it with '# '; if it is a site, its values are missing or cut off"
+                + (f"; if it is a matrix, {OWN_SHEET}" if spellings.matrix_kinds(first) else "")
             )
         elif len(body) > MAX_CUSTOMERS:
             raise InputError(f"{row.origin}: over the limit of {MAX_CUSTOMERS:,} customers")
@@ -116,7 +120,7 @@ def _cut(sheet: Sheet, header: Row, span: range) -> Table:
         require_size(len(body) - 1)
     names = {identifier(row.filled()[0]) for row in body}
     if len(names) > 2 and names <= set(map(identifier, header.cells)):  # a column for each site
-        raise InputError(f"{header.origin}: give a matrix a sheet or a file of its own")
+        raise InputError(f"{header.origin}: this is a matrix; {OWN_SHEET}")
     remarks = [row for row in remarks if row.filled()]
     return Table(sheet, Row(header.origin, header.cells[:edge]), body, remarks)
 

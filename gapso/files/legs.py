@@ -23,6 +23,7 @@ from gapso.problem.errors import InputError, OutOfReachError, SiteError, note, r
 from gapso.problem.instance import Instance, euclidean, rounded
 
 EARTH_RADIUS = 6371.0  # km
+FAR_AWAY = 1000.0  # km
 NO_ROAD_FROM = 1e8
 NINES = re.compile(r"9{4,}(\.9+)?")
 SHORTEST_LEG = 5  # minutes; a typical leg below this may be in hours
@@ -98,7 +99,9 @@ def _hint(error: SiteError, sites: Sites) -> str:
             "(06:00 is 30:00) or give every time its date"
         )
     is_far = isinstance(error, OutOfReachError)
-    return "; is the speed (--speed), or the unit of the travel times, right?" if is_far else ""
+    return (
+        "; is the speed (--speed), or the unit of the distances or times, right?" if is_far else ""
+    )
 
 
 def great_circle(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
@@ -111,6 +114,19 @@ def great_circle(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
         haversine = north**2 + cosines * from_cosines[site] * east**2
         row[:] = 2 * EARTH_RADIUS * np.arcsin(np.sqrt(haversine.clip(max=1)))
     return distance.round(6, out=distance)  # the last bits of a sine differ between machines
+
+
+def _require_no_stray(places: np.ndarray, labels: list[str]) -> None:
+    """A failed search for an address gives 0, 0, and a row that is typed in may be swapped."""
+    middle = np.median(places, axis=0, keepdims=True)
+    away, if_swapped = (great_circle(middle, each)[0] for each in (places, places[:, ::-1]))
+    is_stray = (away > FAR_AWAY) & (~places.any(axis=1) | (if_swapped < FAR_AWAY / 5))
+    if is_stray.any() and np.median(away) < FAR_AWAY / 5:
+        site = is_stray.argmax()
+        raise InputError(
+            f"{labels[site]!r} lies {away[site]:,.0f} km from the other sites; its latitude and "
+            f"longitude seem to be {'swapped' if places[site].any() else 'missing'}"
+        )
 
 
 def close_missing_roads(matrix: Matrix) -> None:
@@ -138,6 +154,7 @@ def distances(sites: Sites, kept: slice, rounding: str) -> Matrix:
         values, source, unit = given.values[kept, kept].copy(), f"from {given.source}", given.unit
     elif sites.coordinates is not None and sites.degrees:
         places = sites.coordinates[kept]
+        _require_no_stray(places, sites.labels)
         values, source, unit = great_circle(places, places), "along great circles", 1.0
     elif sites.coordinates is not None:
         values, source = euclidean(sites.coordinates[kept]), "along straight lines"

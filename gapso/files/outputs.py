@@ -1,16 +1,20 @@
 """Where an output may go. It replaces only a file of its own kind, and never an input."""
 
+import csv
 import os
 import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
+from gapso.files.cells import text_of
 from gapso.problem.errors import InputError, at
+from gapso.problem.instance import Instance
 
 Name = str | os.PathLike[str]
 
 GLANCE = 2**20  # bytes, more than the routes of the largest problem take
+LONGEST_HEADER = 100_000  # characters; the csv module refuses a cell that is much longer
 ROUTE_LINE = re.compile(rb"(Route #\d+ ?:[\d\s]*|Cost:? +\S+)?")
 JPEG = rb"\xff\xd8\xff\xe0..JFIF.{4}\x00\x96\x00\x96..\xff\xdb"  # 150 dpi, and no camera's data
 PICTURE_STARTS = {  # as ours begin; any other may be a photograph or a thesis
@@ -21,6 +25,14 @@ PICTURE_STARTS = {  # as ours begin; any other may be a photograph or a thesis
     ".jpeg": JPEG,
     ".gif": rb"GIF8.a\x80\x02\x80\x02",  # 640 pixels square
 }
+OF_PLANS = (
+    "id name x y latitude longitude opens closes wait late service demand distance violations"
+).split()
+OF_RUNS = (
+    "group algorithm distance vehicles gap objective cost extra_vehicles evaluations cpu_seconds "
+    "machine help polished"
+).split()
+OF_FINDINGS = "column distance record gap vehicles grounds remarks".split()
 # Names that tell other programs what to expect, so that plain text must not take them.
 TELLING = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".docx", ".json", *PICTURE_STARTS)
 
@@ -45,31 +57,44 @@ def _holds_picture(path: Path) -> bool:
     return bool(re.match(PICTURE_STARTS[path.suffix.lower()], _glance(path)))
 
 
-def _headed(columns: str) -> Callable[[Path], bool]:
-    """The test for a table of ours, which has at least these columns."""
-    return lambda path: set(columns.split()) <= set(_headings(path))
+def _headed(always: str, perhaps: Iterable[str]) -> Callable[[Path], bool]:
+    """The test for a table of ours. Any other column has been added, and would be lost."""
+    least, most = set(always.split()), {*always.split(), *map(_bare, perhaps)}
+    return lambda path: least <= set(map(_bare, _headings(path))) <= most
 
 
-def _headings(path: Path) -> list[str]:
-    """Without their units. A workbook with a second sheet is not ours, and has none."""
+def _bare(heading: object) -> str:
+    """Without its unit, or the apostrophe that keeps it text."""
+    return text_of(heading).split(" (")[0].lstrip("'")
+
+
+def _headings(path: Path) -> Iterable[object]:
+    """A workbook with a second sheet is not ours, and has none."""
     if path.suffix.lower() != ".xlsx":
-        return _glance(path).decode(errors="replace").partition("\n")[0].strip().split(",")
+        lines = _glance(path).decode(errors="replace")[:LONGEST_HEADER].splitlines(keepends=True)
+        return next(csv.reader(lines), [])
     import openpyxl  # only now, since it is slow to import
 
     with path.open("rb") as file:
         try:
             (sheet,) = openpyxl.load_workbook(file, read_only=True).worksheets
-            return [str(cell).split(" (")[0] for cell in next(sheet.values)]
+            return list(next(sheet.values))
         except Exception:  # whatever is wrong with it, it is not ours
             return []
 
 
 ROUTES = Kind("routes", (".sol",), _holds_routes, is_text=True)
-PLAN = Kind("a plan", (".csv", ".xlsx"), _headed("vehicle stop arrival start departure load"))
 PLOT = Kind("a plot", tuple(PICTURE_STARTS), _holds_picture)
 FILM = Kind("a film", (".gif",), _holds_picture)
-RUNS = Kind("runs", (".csv",), _headed("instance method seed feasible cpu_seconds"), is_text=True)
-FINDINGS = Kind("findings", (".csv",), _headed("instance column distance finding"), is_text=True)
+RUNS = Kind("runs", (".csv",), _headed("instance method seed feasible", OF_RUNS), is_text=True)
+FINDINGS = Kind("findings", (".csv",), _headed("instance finding", OF_FINDINGS), is_text=True)
+
+
+def plan_for(instance: Instance) -> Kind:
+    """A plan also has the columns that it carries over from the table of sites."""
+    perhaps = [*OF_PLANS, *(heading for heading, _ in instance.details.columns)]
+    always = "vehicle stop arrival start departure load"
+    return Kind("a plan", (".csv", ".xlsx"), _headed(always, perhaps))
 
 
 def require_writable(*outputs: tuple[Name | None, Kind], inputs: Iterable[Name] = ()) -> None:
@@ -112,6 +137,6 @@ def _require_kind(path: Path, kind: Kind) -> None:
         raise InputError(f"the name for {kind.noun} must end in {endings}")
     if path.is_file() and path.stat().st_size and not kind.is_in(path):
         raise InputError(
-            f"writing {kind.noun} there would destroy a file of another kind; "
-            "choose another name, or delete the file"
+            f"writing {kind.noun} there would destroy a file of another kind, or what has been "
+            "added to one; choose another name, or delete the file"
         )

@@ -21,7 +21,9 @@ def from_json(text: str, sites: Sites) -> list[Sheet]:
     try:
         document = json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"this is not valid JSON ({error}); is it cut off?") from None
+        raise InputError(
+            f"this is not valid JSON ({error}); is it cut off, or is a comma left over?"
+        ) from None
     answer = document if isinstance(document, dict) else {"": document}
     matrices = {key: rows for key, rows in answer.items() if _is_matrix(rows)}
     if not matrices and (fault := next(filter(None, map(answer.get, FAULTS)), None)):

@@ -28,6 +28,7 @@ class Row(NamedTuple):
     origin: str
     cells: list[object]
     hidden: bool = False
+    struck: bool = False
 
     def cell(self, column: int) -> object:
         """None if it is empty."""
@@ -165,7 +166,8 @@ def _workbook_rows(sheet: Any, parts: dict[str, bytes]) -> Iterator[Row]:
                 f"the formula in {sheet.title}!{formula.coordinate} was never calculated; open the "
                 "workbook in Excel, or recalculate it in LibreOffice (Ctrl+Shift+F9), and save it"
             )
-        yield Row(f"row {number}", [_as_shown(cell) for cell in row], number in hidden)
+        is_struck = any(cell.value is not None and cell.font.strike for cell in row[:HEAD])
+        yield Row(f"row {number}", [_as_shown(cell) for cell in row], number in hidden, is_struck)
 
 
 def _as_shown(cell: Any) -> Any:

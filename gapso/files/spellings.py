@@ -54,7 +54,8 @@ FLEET = ("capacity", "vehicles", "speed")
 NAMES = {"ready": "ready time", "due": "due time", "service": "service time"}
 CARRIED = "none"  # the meaning of a column that goes to the plan, and is otherwise not read
 NOT_MODELLED = {
-    "pickups": ".*(pickup|backhaul|collection|取货|回收|集货).*",
+    "pickups": ".*(pickup|backhaul|collection|取货|回收|集货|empties).*"
+    "|returns|return(ed)?(quantity|qty|load|weight)",
     "release times": "release.*",
     "optional customers": "prizes?|profit|penalty|optional",
     "several depots": "depot(id|no|name)",
@@ -77,10 +78,15 @@ OF_A_ROAD = "status|closed|blocked|speed|速度"  # and not harmless
 COUNT = "^(number|count|quantity|数量)$"  # beside a capacity, the size of the fleet
 
 # Patterns for words within a text, which is in lower case and without accents.
-DEPOT = "(?<![a-z])(depot|warehouse|hub)(?![a-z])|(配送|物流)中心|仓库|车场"
+DEPOT = (
+    "(?<![a-z])(depot|warehouse|hub|(?<![a-z,] )(dc|distribution cent(re|er)))(?![a-z])"
+    "|(配送|物流)中心|仓库|车场"
+)
 ONE_WAY = r"(one|two|both).?way|direct(ion|ed)|[单双方]向"
 DELIVERY = f"{_WHO}s?|deliver(y|ies)|no|false|0"
 CANCELLED = "cancell?ed|storniert|已?取消"
+WHICH_ROWS = r"((order |delivery )?status|active|deliver(ed)?|included?|serve|selected|done)\W*"
+PERIOD = "(delivery )?(day|week)"
 FROM_COLUMN_TO_ROW = r"^(to|dest[a-z]*)\W+(from|orig|source)|\brows\W+(are )?(the )?dest"
 YES = "true|yes|x|1"
 NO_ROAD = r"\+?(inf|infinity|∞)|null|none"
@@ -137,7 +143,15 @@ OF_UNITS = (  # a remark that names another unit than we would take
     r"\bin (hours|seconds|miles|met(re|er)s|grams|ton(ne)?s|pounds)\b|\b(mph|m/s|lbs?)\b"
     r"|units\W+imperial|imperial units|单位\W*[小秒米吨]"
 )
-BEARING = f"{OF_UNITS}|{TIME_PER_LOAD}"  # on the routes, even without a number
+_GRID = "(manhattan|rectilinear|taxicab)"
+OTHER_PROBLEMS = {
+    "distances on a grid, unless they come as a matrix": rf"{_GRID} (distance|metric)"
+    rf"|(distances?|metric)\W+(are |is )?{_GRID}",
+    "routes that end away from the depot": r"(not|n't|never|\bno) (\w+ to )?return to|open routes"
+    r"(?!\W+(no|false))|return\w* to (the )?depot\W+(no\b|false)",
+}
+BEARING = "|".join([OF_UNITS, TIME_PER_LOAD, *OTHER_PROBLEMS.values()])  # even without a number
+NUMBER_WORDS = "zero one two three four five six seven eight nine ten eleven twelve".split()
 UNIT_HEADING = "^$|unit|uom|measure|einheit|单位"
 SETTING = (  # what sets a number in a title apart from "Homework 3"
     rf"[:=] ?-?\.?\d|^[a-z] \d|{TIME_OF_DAY}|\d ?(km|mi|kg|mph|kph|(t|m|s|lbs?)\b)"
@@ -151,7 +165,7 @@ FOOTER = (  # under a table or a matrix
 )
 NOTE = r"notes? ?:"  # which may say anything, so it is no footer
 NO_WINDOWS = r"\bwindows?\W+(none|no)\b|\bno (time )?windows\b"
-TOTALS = "((sub|grand )?totals?( demand)?|summe?|合计|总计):?"
+TOTALS = "((sub|grand )?totals?( demand)?|summe?|average|mean|合计|总计):?"
 MATRICES = {
     "distances": "dist(?!ri)|^d_?ij$|length|mileage|entfernung|距离|里程|路程",
     "times": r"(time|duration)s?(?![a-z]|[ _]window)|time_?mat|^t_?ij$|fahrzeit"
@@ -196,6 +210,16 @@ def folded(cell: object) -> str:
     """Lower case, without accents, in simplified characters of ordinary width."""
     letters = unicodedata.normalize("NFKD", text_of(cell).lower()).translate(_SIMPLIFIED)
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def in_figures(text: str) -> str:
+    """With "2 vans" for "two vans". Service "by exactly one vehicle" counts no fleet."""
+    word, fleet = "|".join(NUMBER_WORDS), "vehicle|truck|van"
+    count = rf"(?<!by )(?<!exactly )(?<!by only )\b({word})(?= ({fleet}|minute|hour)s?\b)"
+    if meaning(text.rpartition(" ")[0]) == "vehicles":
+        count = rf"(?<= )({word})$"
+    text = text.replace("half an hour", "30 min")
+    return re.sub(count, lambda found: str(NUMBER_WORDS.index(found[1])), text)
 
 
 def link_column(heading: object) -> str | None:

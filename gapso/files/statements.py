@@ -27,7 +27,7 @@ def read_statements(rows: list[Row], sites: Sites, meanings: Meanings, mark: str
     pairs = {row.origin for row in rows if any(map(is_number, row.filled()[1:2]))}
     of_units = {row.origin for row in rows if holds_units("units", row.filled())}
     for origin, line in _as_lines(rows):
-        rest = line
+        rest = line = spellings.in_figures(line)
         if not line.startswith("# "):
             with at(origin):
                 rest = _take_statements(line, sites, meanings, mark)
@@ -58,7 +58,8 @@ def only_repeats_units(text: str, sites: Sites) -> bool:
     if sites.speed and re.search("speed|mph|/", text):
         sizes = {"time": [sites.speed.time], "length": [sites.speed.length], "mass": []}
     agree = [size in sizes[kind] for kind in sizes if (size := unit_of(text, kind))]
-    return bool(agree) and all(agree) and not re.search(rf"\d|{spellings.TIME_PER_LOAD}", text)
+    more = "|".join([r"\d", spellings.TIME_PER_LOAD, *spellings.OTHER_PROBLEMS.values()])
+    return bool(agree) and all(agree) and not re.search(more, text)
 
 
 def _take_statements(line: str, sites: Sites, meanings: Meanings, mark: str | None) -> str:
@@ -85,6 +86,9 @@ def _refusal(texts: list[str], sites: Sites) -> str:
     cure = f"to go on without {'it' if len(names) == 1 else 'it and its like'}, give {options}"
     if meaning(names[0]) in NOT_MODELLED:
         return f"gapso does not model {meaning(names[0])}; {cure}"
+    for problem, words in spellings.OTHER_PROBLEMS.items():
+        if re.search(words, texts[0]):
+            return f"gapso does not model {problem}; {cure}"
     if re.search(spellings.TIME_PER_LOAD, texts[0]):
         return per_item_refusal(texts[0], options)
     if not re.search(r"\d", texts[0]):
@@ -93,10 +97,11 @@ def _refusal(texts: list[str], sites: Sites) -> str:
             f"for, as in 'speed (mph)'; once that is done, pass over this with {options}"
         )
     absent = [field for field in FLEET if field not in sites.stated]
-    if re.search(spellings.ABOUT_TIME, names[0]):
+    is_duration = unit_of(names[0], "time") and not unit_of(names[0], "length")
+    if is_duration or re.search(spellings.ABOUT_TIME, names[0]):
         is_visit = "service" not in sites.columns and re.search(spellings.VISIT, names[0])
         absent = ["service time"] if is_visit else []
-    if absent and re.fullmatch(rf"{NAME}[1-9]\d*", texts[0]):
+    if absent and re.fullmatch(rf"({NAME}[1-9]\d*\b,? ?)+", texts[0]):
         cure = f"if it is the {absent[0]}, give {column_option(names[0], absent[0])}; {cure}"
     return (
         f"{texts[0][:60]!r} is not understood; a setting reads like 'vehicles: 3', and units and "

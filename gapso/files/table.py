@@ -11,9 +11,7 @@ from gapso.files.sites import Column, Sites, column_option
 from gapso.files.spellings import folded, unit_of
 from gapso.files.times import read_service, read_windows
 from gapso.files.units import conversion, size_of, stated_unit
-from gapso.problem.errors import InputError
-
-DEGREES = {"longitude": 360, "latitude": 90}
+from gapso.problem.errors import InputError, note
 
 
 def make_sites(columns: dict[str, Column], mark: str | None) -> Sites:
@@ -61,49 +59,60 @@ def _names(columns: dict[str, Column]) -> tuple[list[str], list[str]]:
             raise InputError(f"{origin}: the {'id' if 'id' in columns else 'name'} is missing")
         if re.fullmatch(spellings.TOTALS, folded(key)):
             raise InputError(
-                f"{origin}: {key!r} looks like a row of totals, but is not a last row with the "
-                "sums of the others; see that no site is missing, and remove it"
+                f"{origin}: {key!r} looks like a row of totals or means, but is not a last row "
+                "with the sums of the others; see that no site is missing, and remove it"
             )
         if seen.setdefault(key, origin) is not origin:
             option = column_option(columns["id" if "id" in columns else "name"].heading, "none")
-            raise InputError(
-                f"{origin}: duplicate id {key!r}, first seen on {seen[key]}; "
-                f"if they are two sites, give {option}"
-            )
+            cure = f"if they are two sites, give {option}"
+            if re.search(spellings.DEPOT, folded(key)):
+                cure = "list the depot once, since every route returns to it"
+            raise InputError(f"{origin}: duplicate id {key!r}, first seen on {seen[key]}; {cure}")
     return ids, [name or key for name, key in zip(names, ids, strict=True)]
 
 
 def _depot(columns: dict[str, Column], ids: list[str], labels: list[str]) -> int:
-    """Of the rows without demand: one called a depot, the first row, or one numbered 0 or 1."""
-    origins, called, numbered = columns["demand"].origins, [], {}
-    for place, kind in enumerate(map(folded, _texts(columns, "kind"))):
+    """Of the rows without demand: one called a depot, number 0, the first row, or number 1."""
+    origins, kinds = columns["demand"].origins, list(map(folded, _texts(columns, "kind")))
+    for origin, kind in zip(origins, kinds, strict=True):
         if not re.fullmatch(f"|{spellings.DELIVERY}|{spellings.DEPOT}|{spellings.YES}", kind):
             raise InputError(
-                f"{origins[place]}: gapso models a depot and deliveries, not pickups or {kind!r}; "
+                f"{origin}: gapso models a depot and deliveries, not pickups or {kind!r}; "
                 f"if all are deliveries, give {column_option(columns['kind'].heading, 'none')}"
             )
-        if _is_nothing(columns["demand"].cells[place]):
-            names = folded(f"{ids[place]} {labels[place]} {kind}")
-            if re.fullmatch(spellings.YES, kind) or re.search(spellings.DEPOT, names):
-                called.append(place)
-            if place == 0 or ("id" in columns and re.fullmatch("0*[01]", ids[place])):
-                numbered[int(ids[place]) if place else -1] = place
+    idle = [place for place, cell in enumerate(columns["demand"].cells) if _is_nothing(cell)]
+    called = [
+        place
+        for place in idle
+        if re.fullmatch(spellings.YES, kinds[place])
+        or re.search(spellings.DEPOT, folded(f"{ids[place]}|{labels[place]}|{kinds[place]}"))
+    ]
+    zero, one = (
+        [p for p in idle if "id" in columns and re.fullmatch(f"0*{n}", ids[p])] for n in "01"
+    )
+    numbered = zero + [place for place in idle if place == 0] + one
     if len(called) > 1:
         raise InputError(f"{origins[called[1]]}: several depots are not modelled")
-    if not called and not numbered:
-        raise InputError(
-            f"{origins[0]}: the first row has demand {text_of(columns['demand'].cells[0])[:40]!r}, "
-            "so there is no depot; add one, or if this is it, write 0"
-        )
-    return called[0] if called else numbered[min(numbered)]
+    if called or numbered:
+        depot = (called or numbered)[0]
+        if not called and len(idle) > 1 and ids[depot] != "0":
+            note(f"of the sites without demand, {labels[depot]!r} is taken for the depot")
+        return depot
+    cure = "it needs a row in this table, at the top, with a demand of 0"
+    if idle:
+        cure = f"if it is {labels[idle[0]]!r}, move that row to the top, or call it 'depot'"
+    raise InputError(
+        f"{origins[0]}: the first row has demand {text_of(columns['demand'].cells[0])[:40]!r}, "
+        f"so there is no depot; {cure}"
+    )
 
 
 def _read_coordinates(sites: Sites, mark: str | None) -> None:
     columns, axes = sites.columns, []
     if "latitude" in columns:
         sites.degrees = True
-        for axis, limit in DEGREES.items():
-            axes.append(columns[axis].read(partial(read_degrees, what=f"the {axis}", limit=limit)))
+        for axis in ("longitude", "latitude"):
+            axes.append(columns[axis].read(partial(read_degrees, axis=axis)))
     elif "x" in columns:
         unit = sites.units["length"] = stated_unit(columns["x"].label, "length", columns["y"].label)
         for axis in "xy":

@@ -48,7 +48,9 @@ def _days(column: Column) -> set[str]:
 def require_no_bearing(column: Column, sites: Sites) -> None:
     """Refuse a column that says which rows count, or may hold the true demand or a window."""
     label, without = folded(column.label), column_option(column.heading, CARRIED)
-    if len(_days(column)) > 1 and not sites.first_day and not re.search(spellings.HARMLESS, label):
+    marks = {folded(column.cells[place]) for place in sites.places[1:]}
+    days = marks - {""} if re.fullmatch(spellings.PERIOD, label) else _days(column)
+    if len(days) > 1 and not sites.first_day and not re.search(spellings.HARMLESS, label):
         raise InputError(
             f"{column.heading!r} holds several days; make a table for each, or to serve all "
             f"on one day, give {without}"
@@ -58,6 +60,11 @@ def require_no_bearing(column: Column, sites: Sites) -> None:
         raise InputError(
             f"{column.heading!r} marks rows as cancelled; delete them, or to serve all the rows, "
             f"give {without}"
+        )
+    if len(marks) > 1 and re.fullmatch(spellings.WHICH_ROWS, label):
+        raise InputError(
+            f"{column.heading!r} may say which rows are to be served; delete the others, or to "
+            f"serve them all, give {without}"
         )
     if sites.has_windows or not is_suspect(column):  # or else `account_for` has the better cure
         _require_no_lost_window(column, sites)

@@ -16,6 +16,7 @@ TABLE = "name,x,y,demand\nDepot,0,0,0\nMill,3,4,2\nQuay,6,8,3\n"
 SITES = "capacity,9\n" + TABLE
 ROADS = ",Depot,Mill,Quay\nDepot,0,9,14\nMill,11,0,8\nQuay,15,7,0\n"
 IN_KM = "km,0,1,2\n0,0,9,14\n1,11,0,8\n2,15,7,0\n"
+ON_EARTH = "capacity,9\nlat,lon,demand\n50.77,6.06,0\n50.81,6.07,2\n"
 CLOCKED = with_columns("due", "18:00", "12:00", "12:00")
 HOURS = "speed,30\n" + with_columns("ready,due,service", ",,0", "8,10,15", "9,11,10")
 TONNES = TABLE.replace(",2\n", ",0.7\n").replace(",3\n", ",0.9\n")
@@ -41,6 +42,16 @@ DOUBTFUL = {
     "the depot's hours in a note": with_columns("due,notes", ",open 8:00-12:00", *["17:00,"] * 2),
     "a window in a remark": with_columns("Remark", "", "between 9 and 11 am please", ""),
     "degrees in one cell": 'capacity,9\nGPS,demand\n"50.77, 6.06",0\n"50.8, 6.1",3\n"50.7, 5.9",5',
+    "a fleet in words": "Two vans available\n" + SITES,
+    "the same in a note": SITES + "Note: only one van is available",
+    "another metric": "Distance metric,Manhattan\n" + SITES,
+    "the same in a title": "Use rectilinear distances in km\n" + SITES.replace("x,", "x (km),"),
+    "open routes": "Return to depot,no\n" + SITES,
+    "the same in words": "Vans do not need to return to the depot\n" + SITES,
+    "returns": with_columns("ready,due,service,Returns", "0,99,0,0", *["0,99,0,2"] * 2),
+    "rows with a cross": with_columns("Deliver?", "", "x", ""),
+    "rows on hold": with_columns("Status", "", "open", "on hold"),
+    "two weeks": with_columns("ready,due,service,Week", "0,99,0,", "0,99,0,1", "0,99,0,2"),
     "a dash in front": "- only 1 van\n" + SITES,
     "quotation marks": 'The "big" van takes 2.5\n' + SITES,
 }
@@ -159,6 +170,8 @@ def test_a_cure_suits_what_the_name_speaks_of():
     assert '(min)=service time"' in refusal(noted, "Time per stop (min),10\n" + SITES)
     assert "limits on a route's length" in refusal(noted, "Max driving hours,4\n" + SITES)
     assert "if it is" not in refusal(noted, "Lunch break (min),30\n" + SITES)
+    assert "if it is" not in refusal(noted, "Driver shift (h),8\n" + SITES)
+    assert '"q=capacity"' in refusal(noted, "Q = 50, K = 3\n" + TABLE)
     table = with_columns("time per box (min)", "0", "4", "5").replace("demand", "boxes")
     assert refusal(noted, table).endswith('--column "boxes=demand"')
 
@@ -168,6 +181,12 @@ def test_a_cure_suits_what_the_name_speaks_of():
     [
         (with_columns("Notes", "", "", "deliver before 10:00"), "unread under 'Notes'"),
         (VISITS + "\n# service times are in seconds", "names a unit"),
+        (SITES + "Average,3,4,2.5", "totals or means"),
+        (SITES + "Depot,0,0,0", "list the depot once"),
+        (SITES + "\nDistance (km)\n" + ROADS, "a sheet or a file of its own"),
+        (SITES.replace("Depot,0,0,0\n", "") + "Bakery,0,0,0", "if it is 'Bakery', move that row"),
+        (ON_EARTH + "0,0,1", "latitude and longitude seem to be missing"),
+        (ON_EARTH + "6.1,50.8,1", "latitude and longitude seem to be swapped"),
         (SITES + "# 2 Shop,3,3,5", "line 6 may be a site or a comment"),
         (with_columns("time window", "0:00-23:59", "9:00-11:00", "1:00-3:00"), "am or pm"),
         (with_columns("time window", "", "22:00-23:00", "01:00-02:00"), "after midnight"),
@@ -191,6 +210,12 @@ def test_a_doubt_that_only_the_file_can_settle(table, cause):
                 "Assignment 3: Vehicle routing",
                 "Problem set 5 (due Friday)",
                 "Orders for 5/4",
+                "Homework two",
+                "Deliveries in Manhattan",
+                "Each customer is served by exactly one vehicle",
+                "Distance metric,Euclidean",
+                "Return to depot,yes",
+                "vehicles,unlimited",
                 "Miller & Sons Ltd, 12 High Street",
             )
         ),
@@ -222,6 +247,34 @@ def test_columns_with_one_reading():
     assert plain.due.tolist() == [1236, 900, 830]
     dated, _ = noted(with_columns("due", "05.05.2026 08:00", *["04.05.2026 09:00"] * 2))
     assert dated.due.tolist() == [1920, 540, 540]
+
+
+def test_a_setting_in_words():
+    instance, _ = noted("Number of vehicles: two\nService time,half an hour\n" + CLOCKED)
+    assert instance.vehicles == 2 and instance.service.tolist() == [0, 30, 30]
+    assert "two vans" in refusal(noted, workbook(SITES, Notes="We have two vans"))
+
+
+def test_the_depot_among_several_sites_without_demand():
+    def depot(rows, header="name"):
+        instance, notes = noted(f"capacity,9\n{header},x,y,demand\n{rows}")
+        return instance.labels[0], "taken for the depot" in str(notes)
+
+    assert depot("1,3,4,0\n2,6,8,2\n0,0,0,0", "id") == ("0", False)
+    assert depot("Mill,3,4,0\nQuay,6,8,2\nDC,0,0,0") == ("DC", False)
+    assert depot("Plant,0,0,0\nQuay,6,8,2\nWashington DC,3,4,0") == ("Plant", True)
+
+
+def test_degrees_with_their_hemisphere_and_a_site_that_is_truly_far():
+    instance, _ = noted(ON_EARTH + "33.9° S,70.6 W,1")
+    assert instance.coordinates[2].tolist() == [-70.6, -33.9]
+
+
+def test_a_row_that_is_struck_out():
+    book = openpyxl.load_workbook(io.BytesIO(workbook(SITES)))
+    book.worksheets[-1]["A4"].font = openpyxl.styles.Font(strike=True)
+    book.save(content := io.BytesIO())
+    assert "row 4 has text that is struck out" in refusal(noted, content.getvalue())
 
 
 def test_a_rate_is_not_offered_as_the_service_time():

@@ -76,6 +76,29 @@ def test_one_of_our_tables_does_not_replace_another():
     assert main(f"{RUN} --out a.csv".split()) == main("audit table.csv --out a.csv".split()) == 2
 
 
+@pytest.mark.parametrize("command", [command for command in OUTPUTS if command.endswith("a.csv")])
+@pytest.mark.parametrize("heading", ["Driver", ""])
+def test_a_table_to_which_a_column_was_added_is_kept(command, heading):
+    assert main(command.split()) < 2
+    header, *rows = Path("a.csv").read_text(encoding="utf-8").splitlines()
+    added = "\n".join([f"{header},{heading}", *(f"{row},Kim" for row in rows)]).encode()
+    Path("a.csv").write_bytes(added)
+    assert main(command.split()) == 2 and Path("a.csv").read_bytes() == added
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.xlsx"])
+def test_a_plan_with_the_columns_of_the_sites_is_replaced(name):
+    header = 'id,name,x,y,demand (kg),"Street, town",=Note,arrival (note),Téléphone'
+    Path("s.csv").write_text(f"{header}\n0,D,0,0,0,,,,\n1,A,3,4,2,Au,ring,x,y", encoding="utf-8")
+    command = f"solve s.csv --capacity 9 --evaluations 10 --method gapso --plan {name}".split()
+    assert main(command) == main(command) == 0
+
+
+def test_runs_under_another_objective_are_replaced():
+    command = f"{RUN} --objective vehicles --out a.csv".split()
+    assert main(command) == main(command) == 0
+
+
 def test_a_plan_does_not_replace_a_workbook_to_which_a_sheet_was_added():
     command = f"{SOLVE} --plan a.xlsx".split()
     assert main(command) == 0

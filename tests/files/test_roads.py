@@ -215,7 +215,7 @@ def test_degrees_give_kilometres_along_a_meridian(table):
 
 def test_swapped_degrees_are_refused_and_a_plane_is_not_suspected():
     assert "114.3 is beyond 90" in refusal(noted, "lat,lon,demand\n114.3,30,0\n114,31,1")
-    assert "longitude is '10°W'" in refusal(noted, "lat,lon,demand\n60,10°W,0\n61,10°W,1")
+    assert "longitude is '10°N'" in refusal(noted, "lat,lon,demand\n60,10°N,0\n61,10°N,1")
     assert not noted("x,y,demand\n0.125,0.731,0\n0.912,0.204,1", capacity=1)[1]
 
 
