@@ -117,6 +117,8 @@ def _places(columns: list[Column]) -> dict[str, int]:
     for place, (column, field) in enumerate(zip(list(columns), fields, strict=True)):
         without = column_option(column.heading, CARRIED)
         if field in NOT_MODELLED:
+            if not any(column.cells):  # left for the driver to fill in
+                continue
             raise InputError(f"gapso does not model {field}; to go on without, give {without}")
         if field == "id" and "id" in places:
             field = None if "name" in fields or "name" in places else "name"  # "No.", "Customer"

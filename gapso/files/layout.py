@@ -38,7 +38,7 @@ def find_table(sheets: list[Sheet]) -> Table:
 def _likelihood(row: Row, is_in_matrix: bool) -> tuple[int, ...]:
     """A header names the demand and most fields. If we know no heading, it is the widest row."""
     fields, width = site_fields(row.cells), row.indent() + len(row.filled())
-    is_setting = meaning(row.filled()[0]) in FLEET
+    is_setting = len(row.filled()) == 2 and meaning(row.filled()[0]) in FLEET
     return "demand" in fields, not is_in_matrix, len(fields), width, not is_setting
 
 
@@ -103,7 +103,7 @@ def _cut(sheet: Sheet, header: Row, span: range) -> Table:
         elif row.hidden:
             raise InputError(f"{row.origin} is hidden; show it (clear any filter), or delete it")
         elif row.struck:
-            raise InputError(f"{row.origin} has text that is struck out; delete that, or the row")
+            raise InputError(f"{row.origin} is struck out; delete it, or clear its format")
         elif body and not others and not re.search(DEPOT, folded(first)):
             raise InputError(
                 f"{row.origin}: {text_of(first)[:40]!r} stands alone. If it is a remark, delete it "

@@ -29,10 +29,10 @@ OF_PLANS = (
     "id name x y latitude longitude opens closes wait late service demand distance violations"
 ).split()
 OF_RUNS = (
-    "group algorithm distance vehicles gap objective cost extra_vehicles evaluations cpu_seconds "
-    "machine help polished"
+    "group algorithm distance vehicles gap objective cost extra_vehicles evaluations machine help "
+    "polished"
 ).split()
-OF_FINDINGS = "column distance record gap vehicles grounds remarks".split()
+OF_FINDINGS = "record gap vehicles grounds remarks".split()
 # Names that tell other programs what to expect, so that plain text must not take them.
 TELLING = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".docx", ".json", *PICTURE_STARTS)
 
@@ -86,8 +86,10 @@ def _headings(path: Path) -> Iterable[object]:
 ROUTES = Kind("routes", (".sol",), _holds_routes, is_text=True)
 PLOT = Kind("a plot", tuple(PICTURE_STARTS), _holds_picture)
 FILM = Kind("a film", (".gif",), _holds_picture)
-RUNS = Kind("runs", (".csv",), _headed("instance method seed feasible", OF_RUNS), is_text=True)
-FINDINGS = Kind("findings", (".csv",), _headed("instance finding", OF_FINDINGS), is_text=True)
+_HOLDS_RUNS = _headed("instance method seed feasible cpu_seconds", OF_RUNS)
+RUNS = Kind("runs", (".csv",), _HOLDS_RUNS, is_text=True)
+_HOLDS_FINDINGS = _headed("instance column distance finding", OF_FINDINGS)
+FINDINGS = Kind("findings", (".csv",), _HOLDS_FINDINGS, is_text=True)
 
 
 def plan_for(instance: Instance) -> Kind:

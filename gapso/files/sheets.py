@@ -159,6 +159,8 @@ def _workbook_rows(sheet: Any, parts: dict[str, bytes]) -> Iterator[Row]:
     while True:
         with _reading_workbook():
             number, row = next(rows, (0, ()))
+            # By its id or its name; further on, it may be no more than an old phone number.
+            is_struck = any(c.font.strike for c in islice((c for c in row if text_of(c.value)), 2))
         if not row:
             return
         for formula in (cell for cell in row if cell.data_type == "f"):
@@ -166,7 +168,6 @@ def _workbook_rows(sheet: Any, parts: dict[str, bytes]) -> Iterator[Row]:
                 f"the formula in {sheet.title}!{formula.coordinate} was never calculated; open the "
                 "workbook in Excel, or recalculate it in LibreOffice (Ctrl+Shift+F9), and save it"
             )
-        is_struck = any(cell.value is not None and cell.font.strike for cell in row[:HEAD])
         yield Row(f"row {number}", [_as_shown(cell) for cell in row], number in hidden, is_struck)
 
 

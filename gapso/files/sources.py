@@ -46,8 +46,7 @@ def read_sites(source: Any, encoding: str | None, meanings: Meanings) -> Sites:
     table = find_table(sheets)
     annexes = [sheet for sheet in sheets if sheet is not table.sheet]
     texts = [row.text() for row in chain(table.remarks, *(sheet.head for sheet in annexes))]
-    texts = [spellings.in_figures(folded(text)) for text in texts]
-    elsewhere = " | ".join([*texts, *(folded(sheet.title) for sheet in annexes)])
+    elsewhere = folded(" | ".join([*texts, *(sheet.title for sheet in annexes)]))
     columns, others = read_columns(table, meanings, elsewhere)
     numbers = [cell for field in NUMBERS if field in columns for cell in columns[field].cells]
     mark = decimal_mark(numbers, table.sheet.decimal_mark)
@@ -119,7 +118,7 @@ def _may_add(remark: str, sites: Sites) -> bool:
     is_absent = {
         spellings.BEARING: not only_repeats_units(remark, sites),
         r"\d ?min": "service" not in (*sites.columns, *sites.stated),
-        r"\d (vehicle|truck|van)s?\b": sites.vehicles is None,
+        rf"\d (vehicles|trucks|vans)\b|{spellings.FLEET_IN_WORDS}": sites.vehicles is None,
         rf"({spellings.DEPOT}).{{0,30}}({spellings.TIME_OF_DAY})": sites.due[0] == math.inf,
     }
     return any(is_absent[words] and re.search(words, remark) for words in is_absent)
@@ -133,7 +132,7 @@ def _read_other(sheet: Sheet, sites: Sites, meanings: Meanings, mark: str | None
     texts = [row.text()[:500] for row in rows]
     numeric_rows = sum(bool(re.search(rf"\d|{spellings.NUMBER_OR_TIME}", text)) for text in texts)
     lists_sites = any(map(_heads_sites, rows))
-    remarks = [text for text in texts if _may_add(spellings.in_figures(folded(text)), sites)]
+    remarks = [text for text in texts if _may_add(folded(text), sites)]
     without = column_option(sheet.title, CARRIED)
     if fields & {*FLEET, "service"} and not lists_sites:
         read_statements(rows, sites, meanings, mark)

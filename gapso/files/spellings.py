@@ -78,14 +78,12 @@ OF_A_ROAD = "status|closed|blocked|speed|速度"  # and not harmless
 COUNT = "^(number|count|quantity|数量)$"  # beside a capacity, the size of the fleet
 
 # Patterns for words within a text, which is in lower case and without accents.
-DEPOT = (
-    "(?<![a-z])(depot|warehouse|hub|(?<![a-z,] )(dc|distribution cent(re|er)))(?![a-z])"
-    "|(配送|物流)中心|仓库|车场"
-)
+DEPOT = "(?<![a-z])(depot|warehouse|hub)(?![a-z])|(配送|物流)中心|仓库|车场"
 ONE_WAY = r"(one|two|both).?way|direct(ion|ed)|[单双方]向"
 DELIVERY = f"{_WHO}s?|deliver(y|ies)|no|false|0"
 CANCELLED = "cancell?ed|storniert|已?取消"
 WHICH_ROWS = r"((order |delivery )?status|active|deliver(ed)?|included?|serve|selected|done)\W*"
+SET_APART = "|no?|false|0|(on )?hold|delivered|done|postponed|inactive|closed"
 PERIOD = "(delivery )?(day|week)"
 FROM_COLUMN_TO_ROW = r"^(to|dest[a-z]*)\W+(from|orig|source)|\brows\W+(are )?(the )?dest"
 YES = "true|yes|x|1"
@@ -99,6 +97,7 @@ WINDOW_OR_VISIT = (
     rf"|(^|deliver\w* |only ){ONE_END}\d\d?(:\d\d| ?[ap]m)"
 )
 SPAN = r"(?<![\d:.-])\d\d?(:\d\d)? ?([ap]m)? ?([-–—~]|to|and) ?\d\d?(:\d\d| ?([ap]m|uhr)\b)"
+REMARKS = "note|remark|comment|instruction|hours|info|备注"
 PAIR_OF_DEGREES = r"\(?-?\d+\.\d{2,}, ?-?\d+\.\d{2,}\)?"
 DATE = (
     r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{4})( 00:00:00)?"
@@ -143,15 +142,18 @@ OF_UNITS = (  # a remark that names another unit than we would take
     r"\bin (hours|seconds|miles|met(re|er)s|grams|ton(ne)?s|pounds)\b|\b(mph|m/s|lbs?)\b"
     r"|units\W+imperial|imperial units|单位\W*[小秒米吨]"
 )
-_GRID = "(manhattan|rectilinear|taxicab)"
+_GRID = "(?<!not )(manhattan|rectilinear|taxicab)"
 OTHER_PROBLEMS = {
     "distances on a grid, unless they come as a matrix": rf"{_GRID} (distance|metric)"
     rf"|(distances?|metric)\W+(are |is )?{_GRID}",
-    "routes that end away from the depot": r"(not|n't|never|\bno) (\w+ to )?return to|open routes"
-    r"(?!\W+(no|false))|return\w* to (the )?depot\W+(no\b|false)",
+    "routes that end away from the depot": r"(?<!no )open routes(?!\W+(no|false))"
+    r"|(not|n't|\bno) ((need|have) to )?return to (the )?depot(?! (to|for|between|until)\b)"
+    r"|return\w* to (the )?depot\W+(no\b|false)",
 }
 BEARING = "|".join([OF_UNITS, TIME_PER_LOAD, *OTHER_PROBLEMS.values()])  # even without a number
 NUMBER_WORDS = "zero one two three four five six seven eight nine ten eleven twelve".split()
+_SOME_VANS = rf"\b({'|'.join(NUMBER_WORDS)}) (vehicle|truck|van)s?\b(?! (type|per))"
+FLEET_IN_WORDS = rf"{_SOME_VANS} (is |are )?available|(have|has|fleet of) (only )?{_SOME_VANS}"
 UNIT_HEADING = "^$|unit|uom|measure|einheit|单位"
 SETTING = (  # what sets a number in a title apart from "Homework 3"
     rf"[:=] ?-?\.?\d|^[a-z] \d|{TIME_OF_DAY}|\d ?(km|mi|kg|mph|kph|(t|m|s|lbs?)\b)"
@@ -212,14 +214,12 @@ def folded(cell: object) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
-def in_figures(text: str) -> str:
-    """With "2 vans" for "two vans". Service "by exactly one vehicle" counts no fleet."""
-    word, fleet = "|".join(NUMBER_WORDS), "vehicle|truck|van"
-    count = rf"(?<!by )(?<!exactly )(?<!by only )\b({word})(?= ({fleet}|minute|hour)s?\b)"
-    if meaning(text.rpartition(" ")[0]) == "vehicles":
-        count = rf"(?<= )({word})$"
-    text = text.replace("half an hour", "30 min")
-    return re.sub(count, lambda found: str(NUMBER_WORDS.index(found[1])), text)
+def in_figures(line: str) -> str:
+    """A setting whose whole value is spelt out, such as "vehicles: two", with that in figures."""
+    name, _, word = line.rpartition(" ")
+    if word in NUMBER_WORDS and meaning(name) == "vehicles":
+        return f"{name} {NUMBER_WORDS.index(word)}"
+    return re.sub(r"^(service time\W+)half an hour$", r"\g<1>30 min", line)
 
 
 def link_column(heading: object) -> str | None:

@@ -34,7 +34,7 @@ def read_statements(rows: list[Row], sites: Sites, meanings: Meanings, mark: str
             for part in re.sub(spellings.IN_TITLES, ";", rest).split(";"):
                 may_state = origin in pairs or rest != line or re.search(spellings.SETTING, part)
                 may_matter = origin in of_units or re.search(spellings.BEARING, part)
-                if may_matter or (may_state and re.search(r"\d", part)):
+                if may_matter or _is_fleet_in_words(part) or (may_state and re.search(r"\d", part)):
                     unread.append((origin, part.strip(" :=,")))
         elif re.search(spellings.OF_UNITS, line):
             unread.append((origin, line.lstrip("# ")))
@@ -43,12 +43,19 @@ def read_statements(rows: list[Row], sites: Sites, meanings: Meanings, mark: str
     unread = [
         (origin, text)
         for origin, text in unread
-        if meanings.get(_name(text)) != CARRIED and not only_repeats_units(text, sites)
+        if meanings.get(_name(text)) != CARRIED
+        and not only_repeats_units(text, sites)
+        and not (sites.vehicles and _is_fleet_in_words(text))
     ]
     if unread:
         raise InputError(f"{unread[0][0]}: {_refusal([text for _, text in unread], sites)}")
     for title in titles:
         note(title)
+
+
+def _is_fleet_in_words(text: str) -> bool:
+    is_more = re.search(rf"\d|{spellings.BEARING}", text)
+    return bool(re.search(spellings.FLEET_IN_WORDS, text)) and not is_more
 
 
 def only_repeats_units(text: str, sites: Sites) -> bool:
@@ -91,7 +98,7 @@ def _refusal(texts: list[str], sites: Sites) -> str:
             return f"gapso does not model {problem}; {cure}"
     if re.search(spellings.TIME_PER_LOAD, texts[0]):
         return per_item_refusal(texts[0], options)
-    if not re.search(r"\d", texts[0]):
+    if not re.search(r"\d", texts[0]) and not _is_fleet_in_words(texts[0]):
         return (
             f"{texts[0][:60]!r} names a unit. Write it in the heading or the setting that it is "
             f"for, as in 'speed (mph)'; once that is done, pass over this with {options}"

@@ -72,7 +72,7 @@ def _names(columns: dict[str, Column]) -> tuple[list[str], list[str]]:
 
 
 def _depot(columns: dict[str, Column], ids: list[str], labels: list[str]) -> int:
-    """Of the rows without demand: one called a depot, number 0, the first row, or number 1."""
+    """Of the rows without demand: one called a depot, the first row, or one numbered 0 or 1."""
     origins, kinds = columns["demand"].origins, list(map(folded, _texts(columns, "kind")))
     for origin, kind in zip(origins, kinds, strict=True):
         if not re.fullmatch(f"|{spellings.DELIVERY}|{spellings.DEPOT}|{spellings.YES}", kind):
@@ -87,15 +87,15 @@ def _depot(columns: dict[str, Column], ids: list[str], labels: list[str]) -> int
         if re.fullmatch(spellings.YES, kinds[place])
         or re.search(spellings.DEPOT, folded(f"{ids[place]}|{labels[place]}|{kinds[place]}"))
     ]
-    zero, one = (
-        [p for p in idle if "id" in columns and re.fullmatch(f"0*{n}", ids[p])] for n in "01"
-    )
-    numbered = zero + [place for place in idle if place == 0] + one
+    numbers = {p: int(ids[p]) for p in idle if "id" in columns and re.fullmatch("0*[01]", ids[p])}
+    numbered = sorted(numbers, key=numbers.__getitem__)
+    if idle[:1] == [0] and 0 not in numbers:
+        numbered.insert(0, 0)
     if len(called) > 1:
         raise InputError(f"{origins[called[1]]}: several depots are not modelled")
     if called or numbered:
         depot = (called or numbered)[0]
-        if not called and len(idle) > 1 and ids[depot] != "0":
+        if not called and len(idle) > 1 and numbers.get(0) != 0:
             note(f"of the sites without demand, {labels[depot]!r} is taken for the depot")
         return depot
     cure = "it needs a row in this table, at the top, with a demand of 0"

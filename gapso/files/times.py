@@ -105,6 +105,7 @@ def read_windows(sites: Sites, mark: str | None) -> None:
                 times[site] = read_number(column.cells[site], what, mark) * factor
     if sites.clock:
         sites.due[(sites.due == 0) & (sites.ready > 0)] = DAY  # open until midnight
+        sites.due[0] = sites.due[0] or np.inf  # a depot is not closed all day
         if not sites.due.all():
             raise InputError(
                 f"{ends['due'].origins[sites.due.argmin()]}: 00:00 to 00:00 may mean all day or "

@@ -61,12 +61,14 @@ def require_no_bearing(column: Column, sites: Sites) -> None:
             f"{column.heading!r} marks rows as cancelled; delete them, or to serve all the rows, "
             f"give {without}"
         )
-    if len(marks) > 1 and re.fullmatch(spellings.WHICH_ROWS, label):
+    is_split = len(marks) > 1 and any(re.fullmatch(spellings.SET_APART, mark) for mark in marks)
+    if is_split and re.fullmatch(spellings.WHICH_ROWS, label):
         raise InputError(
             f"{column.heading!r} may say which rows are to be served; delete the others, or to "
             f"serve them all, give {without}"
         )
-    if sites.has_windows or not is_suspect(column):  # or else `account_for` has the better cure
+    # Without any windows, `account_for` has the better cure for a suspect.
+    if re.search(spellings.REMARKS, label) and (sites.has_windows or not is_suspect(column)):
         _require_no_lost_window(column, sites)
     unit, demand = sites.units.get("capacity"), sites.columns["demand"].heading
     if unit and not sites.units["mass"] and any(map(is_number, column.cells)):
@@ -83,8 +85,8 @@ def _require_no_lost_window(column: Column, sites: Sites) -> None:
         remark = folded(column.cells[place])[:200]
         if math.isinf(due) and re.search(spellings.SPAN, remark):
             raise InputError(
-                f"{name!r} has no window, but {column.heading!r} says {remark[:60]!r}; write that "
-                "as its window, or if it is always open, give "
+                f"{name!r} has no window, but {column.heading!r} says {remark[:60]!r}; give it a "
+                "window in the table, or if it is always open, give "
                 + column_option(column.heading, CARRIED)
             )
 

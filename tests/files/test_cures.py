@@ -216,6 +216,13 @@ def test_a_doubt_that_only_the_file_can_settle(table, cause):
                 "Distance metric,Euclidean",
                 "Return to depot,yes",
                 "vehicles,unlimited",
+                "Vehicles: one vehicle per route",
+                "Each customer is visited by one and only one vehicle",
+                "Duration: two hours",
+                "Call half an hour ahead",
+                "Vehicles may not return to the depot to reload",
+                "No open routes",
+                "Use Euclidean distance not Manhattan distance",
                 "Miller & Sons Ltd, 12 High Street",
             )
         ),
@@ -252,6 +259,8 @@ def test_columns_with_one_reading():
 def test_a_setting_in_words():
     instance, _ = noted("Number of vehicles: two\nService time,half an hour\n" + CLOCKED)
     assert instance.vehicles == 2 and instance.service.tolist() == [0, 30, 30]
+    assert noted("The firm has three trucks\nvehicles,3\n" + SITES)[0].vehicles == 3
+    assert "of one truck=capacity" in refusal(noted, "Capacity of one truck,9\n" + TABLE)
     assert "two vans" in refusal(noted, workbook(SITES, Notes="We have two vans"))
 
 
@@ -260,9 +269,11 @@ def test_the_depot_among_several_sites_without_demand():
         instance, notes = noted(f"capacity,9\n{header},x,y,demand\n{rows}")
         return instance.labels[0], "taken for the depot" in str(notes)
 
-    assert depot("1,3,4,0\n2,6,8,2\n0,0,0,0", "id") == ("0", False)
-    assert depot("Mill,3,4,0\nQuay,6,8,2\nDC,0,0,0") == ("DC", False)
-    assert depot("Plant,0,0,0\nQuay,6,8,2\nWashington DC,3,4,0") == ("Plant", True)
+    assert depot("0,0,0,0\n1,3,4,0\n2,6,8,2", "id") == ("0", False)
+    assert depot("1,3,4,0\n2,6,8,2\n0,0,0,0", "id") == ("0", True)
+    assert depot("D,0,0,0\n0,3,4,0\n1,6,8,2", "id") == ("D", True)
+    assert depot("Mill,3,4,0\nQuay,6,8,2\nDepot,0,0,0") == ("Depot", False)
+    assert depot("Plant,0,0,0\nQuay,6,8,2\nDC North,3,4,0") == ("Plant", True)
 
 
 def test_degrees_with_their_hemisphere_and_a_site_that_is_truly_far():
@@ -274,7 +285,20 @@ def test_a_row_that_is_struck_out():
     book = openpyxl.load_workbook(io.BytesIO(workbook(SITES)))
     book.worksheets[-1]["A4"].font = openpyxl.styles.Font(strike=True)
     book.save(content := io.BytesIO())
-    assert "row 4 has text that is struck out" in refusal(noted, content.getvalue())
+    assert "row 4 is struck out" in refusal(noted, content.getvalue())
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        ("Returns", "", "", ""),
+        ("Status", "", "confirmed", "paid"),
+        ("Active", "", "Y", "yes"),
+        ("Address", "", "12-14 Am Markt", "Au"),
+    ],
+)
+def test_a_column_that_sets_no_row_apart(column):
+    assert noted(with_columns(*column))[0].customers == 2
 
 
 def test_a_rate_is_not_offered_as_the_service_time():

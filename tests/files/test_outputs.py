@@ -94,6 +94,11 @@ def test_a_plan_with_the_columns_of_the_sites_is_replaced(name):
     assert main(command) == main(command) == 0
 
 
+def test_a_table_of_results_is_not_ours_for_sharing_some_headings():
+    Path("a.csv").write_text("instance,method,seed,feasible,distance\nR101,tabu,1,True,1700\n")
+    assert main(f"{RUN} --out a.csv".split()) == 2
+
+
 def test_runs_under_another_objective_are_replaced():
     command = f"{RUN} --objective vehicles --out a.csv".split()
     assert main(command) == main(command) == 0
