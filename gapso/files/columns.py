@@ -117,7 +117,7 @@ def _places(columns: list[Column]) -> dict[str, int]:
     for place, (column, field) in enumerate(zip(list(columns), fields, strict=True)):
         without = column_option(column.heading, CARRIED)
         if field in NOT_MODELLED:
-            if not any(column.cells):  # left for the driver to fill in
+            if not any(map(text_of, column.cells)):  # left for the driver to fill in
                 continue
             raise InputError(f"gapso does not model {field}; to go on without, give {without}")
         if field == "id" and "id" in places:

@@ -108,7 +108,7 @@ def _refusal(texts: list[str], sites: Sites) -> str:
     if is_duration or re.search(spellings.ABOUT_TIME, names[0]):
         is_visit = "service" not in sites.columns and re.search(spellings.VISIT, names[0])
         absent = ["service time"] if is_visit else []
-    if absent and re.fullmatch(rf"({NAME}[1-9]\d*\b,? ?)+", texts[0]):
+    if absent and re.fullmatch(rf"(?>{NAME}[1-9]\d*\b,? ?)+", texts[0]):
         cure = f"if it is the {absent[0]}, give {column_option(names[0], absent[0])}; {cure}"
     return (
         f"{texts[0][:60]!r} is not understood; a setting reads like 'vehicles: 3', and units and "

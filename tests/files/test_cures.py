@@ -181,6 +181,8 @@ def test_a_cure_suits_what_the_name_speaks_of():
     [
         (with_columns("Notes", "", "", "deliver before 10:00"), "unread under 'Notes'"),
         (VISITS + "\n# service times are in seconds", "names a unit"),
+        ("max " + "stop: = 1 " * 40 + "x!\n" + SITES, "is not understood"),
+        (workbook(with_columns("release time", "0", "0", "0")), "does not model release times"),
         (SITES + "Average,3,4,2.5", "totals or means"),
         (SITES + "Depot,0,0,0", "list the depot once"),
         (SITES + "\nDistance (km)\n" + ROADS, "a sheet or a file of its own"),
@@ -194,6 +196,7 @@ def test_a_cure_suits_what_the_name_speaks_of():
         (SITES.replace("x,y", "lon,lat").replace("3,4", "3,50°46'N"), "decimal degrees"),
         (workbook(SITES, Extra="name,service time\nMill,15\nQuay,10"), "may be about the sites"),
     ],
+    ids=lambda value: ascii(value[:10]),  # a workbook's next bytes are the time
 )
 def test_a_doubt_that_only_the_file_can_settle(table, cause):
     assert cause in refusal(noted, table)
