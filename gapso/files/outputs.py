@@ -25,6 +25,7 @@ PICTURE_STARTS = {  # as ours begin; any other may be a photograph or a thesis
     ".jpeg": JPEG,
     ".gif": rb"GIF8.a\x80\x02\x80\x02",  # 640 pixels square
 }
+# Listed again here, since the modules that make these tables import pandas, which is slow.
 OF_PLANS = (
     "id name x y latitude longitude opens closes wait late service demand distance violations"
 ).split()

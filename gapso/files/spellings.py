@@ -150,7 +150,8 @@ OTHER_PROBLEMS = {
     r"|(not|n't|\bno) ((need|have) to )?return to (the )?depot(?! (to|for|between|until)\b)"
     r"|return\w* to (the )?depot\W+(no\b|false)",
 }
-BEARING = "|".join([OF_UNITS, TIME_PER_LOAD, *OTHER_PROBLEMS.values()])  # even without a number
+BEYOND_THE_MODEL = "|".join([TIME_PER_LOAD, *OTHER_PROBLEMS.values()])
+BEARING = f"{OF_UNITS}|{BEYOND_THE_MODEL}"  # on the routes, even without a number
 NUMBER_WORDS = "zero one two three four five six seven eight nine ten eleven twelve".split()
 _SOME_VANS = rf"\b({'|'.join(NUMBER_WORDS)}) (vehicle|truck|van)s?\b(?! (type|per))"
 FLEET_IN_WORDS = rf"{_SOME_VANS} (is |are )?available|(have|has|fleet of) (only )?{_SOME_VANS}"

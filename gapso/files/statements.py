@@ -65,8 +65,7 @@ def only_repeats_units(text: str, sites: Sites) -> bool:
     if sites.speed and re.search("speed|mph|/", text):
         sizes = {"time": [sites.speed.time], "length": [sites.speed.length], "mass": []}
     agree = [size in sizes[kind] for kind in sizes if (size := unit_of(text, kind))]
-    more = "|".join([r"\d", spellings.TIME_PER_LOAD, *spellings.OTHER_PROBLEMS.values()])
-    return bool(agree) and all(agree) and not re.search(more, text)
+    return bool(agree) and all(agree) and not re.search(rf"\d|{spellings.BEYOND_THE_MODEL}", text)
 
 
 def _take_statements(line: str, sites: Sites, meanings: Meanings, mark: str | None) -> str:

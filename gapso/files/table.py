@@ -87,15 +87,16 @@ def _depot(columns: dict[str, Column], ids: list[str], labels: list[str]) -> int
         if re.fullmatch(spellings.YES, kinds[place])
         or re.search(spellings.DEPOT, folded(f"{ids[place]}|{labels[place]}|{kinds[place]}"))
     ]
-    numbers = {p: int(ids[p]) for p in idle if "id" in columns and re.fullmatch("0*[01]", ids[p])}
-    numbered = sorted(numbers, key=numbers.__getitem__)
-    if idle[:1] == [0] and 0 not in numbers:
-        numbered.insert(0, 0)
     if len(called) > 1:
         raise InputError(f"{origins[called[1]]}: several depots are not modelled")
-    if called or numbered:
-        depot = (called or numbered)[0]
-        if not called and len(idle) > 1 and numbers.get(0) != 0:
+    if called:
+        return called[0]
+    numbers = {p: int(ids[p]) for p in idle if "id" in columns and re.fullmatch("0*[01]", ids[p])}
+    if 0 in idle:  # the first row yields only if it is numbered 1 and another 0
+        numbers.setdefault(0, -1)
+    if numbers:
+        depot = min(numbers, key=numbers.__getitem__)
+        if len(idle) > 1 and numbers.get(0) != 0:
             note(f"of the sites without demand, {labels[depot]!r} is taken for the depot")
         return depot
     cure = "it needs a row in this table, at the top, with a demand of 0"
